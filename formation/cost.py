@@ -1,0 +1,27 @@
+"""What a formation pays for: J = ∫ xᵀQx + uᵀRu."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from scipy import sparse
+
+from formation.arrays import Mask
+
+
+@dataclass(frozen=True, eq=False)
+class Cost:
+    """Q = (formation L + leader Λ) ⊗ I₄ and R = effort I, on x_i = (q_i − h_i, q̇_i)."""
+
+    graph: sparse.csr_array
+    """Symmetric weighted adjacency (N, N) of the formation graph, whose Laplacian is L."""
+    leaders: Mask
+    """(N,), the diagonal of Λ."""
+    formation: float = 1.0
+    leader: float = 1.0
+    effort: float = 1.0
+
+    @cached_property
+    def matrix(self) -> sparse.csr_array:
+        """formation L + leader Λ, (N, N)."""
+        diagonal = self.formation * self.graph.sum(axis=1) + self.leader * self.leaders
+        return sparse.csr_array(sparse.diags_array(diagonal.astype(float)) - self.formation * self.graph)

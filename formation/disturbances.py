@@ -1,0 +1,101 @@
+"""Forces from outside, in N. Each is a smooth function of time alone, so every controller meets the same one."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Protocol
+
+from formation.arrays import Array
+from formation.streams import stream
+
+
+class Disturbance(Protocol):
+    @property
+    def rate(self) -> float:
+        """How fast the force changes, in rad/s; the integrator subdivides its step to follow."""
+
+    def __call__(self, t: float) -> Array:
+        """The force (N, 2) at time `t`."""
+
+
+@dataclass(frozen=True, eq=False)
+class Constant:
+    """d = amplitude (N, 2)."""
+
+    amplitude: Array
+    rate = 0.0
+
+    def __call__(self, t: float) -> Array:
+        return self.amplitude
+
+
+@dataclass(frozen=True, eq=False)
+class DecayingCosine:
+    """d = amplitude cos t / (t + 1), the paper's disturbance."""
+
+    amplitude: Array
+    rate = 2.0
+
+    def __call__(self, t: float) -> Array:
+        return self.amplitude * (math.cos(t) / (t + 1))
+
+
+@dataclass(frozen=True, eq=False)
+class Sine:
+    """d = amplitude sin(2π t / period + phase), with the period in s and the phase in radians."""
+
+    amplitude: Array
+    period: float
+    phase: float = 0.0
+
+    @property
+    def rate(self) -> float:
+        return 2 * math.pi / self.period
+
+    def __call__(self, t: float) -> Array:
+        return self.amplitude * math.sin(self.rate * t + self.phase)
+
+
+@dataclass(frozen=True, eq=False)
+class Gust:
+    """Smooth Gaussian wind, independent for each agent and axis, whose standard deviation is `amplitude`.
+
+    A new value is drawn every `period` seconds, and the force blends from one to the next at constant variance.
+    `key` tells apart the gusts of one mission.
+    """
+
+    amplitude: Array
+    period: float
+    seed: int
+    key: int = 0
+
+    @property
+    def rate(self) -> float:
+        return 2 * math.pi / self.period
+
+    def __call__(self, t: float) -> Array:
+        knot, s = divmod(t / self.period, 1.0)
+        angle = math.pi / 2 * s**3 * (10 - 15 * s + 6 * s * s)
+        return math.cos(angle) * _draw(self, int(knot)) + math.sin(angle) * _draw(self, int(knot) + 1)
+
+
+@lru_cache(maxsize=64)
+def _draw(gust: Gust, knot: int) -> Array:
+    return gust.amplitude * stream(gust.seed, "disturbances", gust.key, knot).standard_normal(gust.amplitude.shape)
+
+
+@dataclass(frozen=True, eq=False)
+class Pulse:
+    """A sin² bump from `start` that delivers `impulse` (N, 2), in N s, over `duration`."""
+
+    impulse: Array
+    start: float
+    duration: float = 0.3
+
+    @property
+    def rate(self) -> float:
+        return 2 * math.pi / self.duration
+
+    def __call__(self, t: float) -> Array:
+        elapsed = min(max(t - self.start, 0.0), self.duration)
+        return self.impulse * ((1 - math.cos(self.rate * elapsed)) / self.duration)

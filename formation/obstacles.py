@@ -1,0 +1,52 @@
+"""Fixed obstacles in the plane."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from formation.arrays import Array, lengths
+
+
+@dataclass(frozen=True, eq=False)
+class Circle:
+    center: Array
+    radius: float
+
+    @property
+    def bounds(self) -> tuple[Array, Array]:
+        """Lower left and upper right corners of the bounding box."""
+        return self.center - self.radius, self.center + self.radius
+
+    def distance(self, points: Array) -> Array:
+        """Signed distance from each of the points (..., 2) to the outline: negative inside."""
+        return lengths(points - self.center) - self.radius
+
+
+@dataclass(frozen=True, eq=False)
+class Polygon:
+    """A simple polygon, convex or not, with its vertices (V, 2) in either order."""
+
+    vertices: Array
+
+    @property
+    def bounds(self) -> tuple[Array, Array]:
+        """Lower left and upper right corners of the bounding box."""
+        return self.vertices.min(axis=0), self.vertices.max(axis=0)
+
+    def offsets(self, points: Array) -> Array:
+        """Vectors (..., V, 2) from the nearest point of each side to each of the points (..., 2)."""
+        sides = np.roll(self.vertices, -1, axis=0) - self.vertices
+        relative = points[..., None, :] - self.vertices
+        along = (relative * sides).sum(axis=-1) / np.maximum((sides**2).sum(axis=-1), 1e-300)
+        return relative - np.clip(along, 0, 1)[..., None] * sides
+
+    def distance(self, points: Array) -> Array:
+        """Signed distance from each of the points (..., 2) to the outline: negative inside."""
+        x, y = points[..., 0, None], points[..., 1, None]
+        (x0, y0), (x1, y1) = self.vertices.T, np.roll(self.vertices, -1, axis=0).T
+        # A ray from an inner point towards +x crosses an odd number of sides.
+        crosses = ((y0 > y) != (y1 > y)) & (((x1 - x0) * (y - y0) > (x - x0) * (y1 - y0)) == (y1 > y0))
+        return lengths(self.offsets(points)).min(axis=-1) * np.where(crosses.sum(axis=-1) % 2, -1.0, 1.0)
+
+
+Obstacle = Circle | Polygon

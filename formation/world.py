@@ -1,0 +1,49 @@
+"""Everything about a flight but its controller."""
+
+import math
+from dataclasses import dataclass
+
+from formation.agents import Fleet
+from formation.arrays import Array
+from formation.disturbances import Disturbance
+from formation.events import Event
+from formation.network import Radio
+from formation.obstacles import Obstacle
+from formation.route import INSTANT, Leg
+from formation.sensors import Sensors
+
+
+@dataclass(frozen=True, eq=False)
+class World:
+    """Constant: the state of a flight lives in its `Simulator`. The agents start at rest, at `start` (N, 2)."""
+
+    fleet: Fleet
+    start: Array
+    legs: tuple[Leg, ...]
+    disturbances: tuple[Disturbance, ...] = ()
+    obstacles: tuple[Obstacle, ...] = ()
+    safety_margin: float | None = None
+    """Clearance in m that the safety filter keeps; None turns the filter off."""
+    sensors: Sensors = Sensors()  # noqa: RUF009 - frozen
+    radio: Radio | None = None
+    events: tuple[Event, ...] = ()
+    step: float = 0.01
+    """The longest step, in s."""
+    control_period: float | None = None
+    """Seconds for which each force is held; None for continuous feedback."""
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        imperfect = self.sensors.noisy or self.radio not in (None, Radio()) or self.safety_margin is not None
+        if imperfect and self.control_period is None:
+            raise ValueError("noise, a network with delay or loss, and safety need samples: give a control_period")
+
+    @property
+    def sample_period(self) -> float:
+        """Seconds between two observations."""
+        return self.step if self.control_period is None else self.control_period
+
+    @property
+    def steps_per_sample(self) -> int:
+        """The step is shortened, if need be, so that a whole number of steps fills the sample period."""
+        return max(1, math.ceil(self.sample_period / self.step - INSTANT))
