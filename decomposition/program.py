@@ -1,0 +1,77 @@
+"""The decomposition as a mixed-integer linear program, built with cvxpy and solved by HiGHS.
+
+x[i, a] = 1 puts agent i in cluster a. The paper's constraint, a neighbour in one's own cluster, does not make a
+cluster connected. Here one root per cluster, its first leader, sends a unit of flow to each member along edges
+inside the cluster.
+"""
+
+import warnings
+
+import cvxpy as cp
+import numpy as np
+from scipy import sparse
+
+from decomposition.problem import Problem
+
+
+def solve_program(problem: Problem, node_limit: int) -> tuple[np.ndarray | None, bool]:
+    """The best labels found within `node_limit` branchings, and whether they (or that there are none) are proved."""
+    x = cp.Variable((problem.agents, problem.count), boolean=True)
+    edges = sparse.triu(problem.graph).tocoo()
+    cut = cp.Variable(edges.nnz, bounds=[0, 1])
+    largest = min(problem.max_size, problem.agents - problem.count + 1)
+    rules = [cp.sum(x, axis=1) == 1, cp.sum(x, axis=0) <= largest, *_connected(problem, x, cut, edges, largest)]
+    if problem.objective == "cut":
+        goal = cp.Minimize(edges.data / edges.data.min() @ cut)
+    else:
+        kappa, definition = _kappa(problem, x, edges, largest)
+        goal, rules = cp.Maximize(kappa), rules + definition
+    program = cp.Problem(goal, rules)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Solution may be inaccurate")  # the node limit: reported as not proved
+        program.solve(solver=cp.HIGHS, canon_backend=cp.SCIPY_CANON_BACKEND, mip_rel_gap=0.0, mip_max_nodes=node_limit)
+    found = x.value is not None and np.allclose(x.value.sum(axis=1), 1)
+    return x.value.argmax(axis=1) if found else None, program.status != cp.USER_LIMIT
+
+
+def _connected(
+    problem: Problem, x: cp.Variable, cut: cp.Variable, edges: sparse.coo_array, largest: int
+) -> list[cp.Constraint]:
+    """Each cluster has one root among the leaders and is connected to it; `cut` is 1 on edges between clusters."""
+    leaders, count = np.flatnonzero(problem.leads), problem.count
+    identity = sparse.eye_array(problem.agents, format="csr")
+    incidence = identity[edges.row] - identity[edges.col]
+    if len(leaders) == count:
+        root, rules = np.ones(count), [x[leaders] == np.eye(count)]
+    else:
+        # Clusters are numbered in the order of their first leaders, so that each partition appears once.
+        first = cp.Variable((len(leaders), count), boolean=True)
+        opened = np.tri(len(leaders)) @ first
+        root = cp.sum(first, axis=1)
+        rules = [first <= x[leaders], x[leaders] <= opened, opened[-1] == 1, opened[:, 1:] <= (opened - first)[:, :-1]]
+    flow = cp.Variable(edges.nnz)
+    return [
+        *rules,
+        incidence @ x <= cut[:, None],
+        -incidence @ x <= cut[:, None],
+        flow <= (largest - 1) * (1 - cut),
+        -flow <= (largest - 1) * (1 - cut),
+        incidence.T @ flow >= 1 - largest * (identity[:, leaders] @ root),
+    ]
+
+
+def _kappa(
+    problem: Problem, x: cp.Variable, edges: sparse.coo_array, largest: int
+) -> tuple[cp.Expression, list[cp.Constraint]]:
+    """κ = Σ N_a N_b l_ab, linear as a sum over agents i of a count that is at most N_b, and 0 unless i is in a."""
+    a, b = np.triu_indices(problem.count, 1)
+    apart = cp.Variable((1, len(a)), boolean=True)
+    spared = cp.Variable((problem.agents, len(a)), nonneg=True)
+    sizes = cp.sum(x, axis=0, keepdims=True)
+    tails, heads = np.r_[edges.row, edges.col], np.r_[edges.col, edges.row]
+    return cp.sum(spared), [
+        x[tails][:, a] + x[heads][:, b] + apart <= 2,
+        spared <= largest * x[:, a],
+        spared <= largest * apart,
+        spared <= sizes[:, b],
+    ]
