@@ -1,0 +1,7 @@
+"""One reader for each format. Each returns plain data, or raises an InputError that names the file and the line."""
+
+from missions.files.arrays import read_gains
+from missions.files.flight_log import FlightLog, Track, read_flight_log
+from missions.files.points import read_points
+
+__all__ = ["FlightLog", "Track", "read_flight_log", "read_gains", "read_points"]

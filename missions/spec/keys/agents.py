@@ -1,0 +1,74 @@
+"""The agents' keys: how many, how heavy, how large, how strong."""
+
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import AfterValidator, Field
+
+from missions.spec import limits
+from missions.spec.keys.fields import Count, Fault, NonNegative, Number, Point, Positive, Section, by_form
+
+
+def _ordered(bounds: list[float]) -> list[float]:
+    if bounds[0] > bounds[1]:
+        raise Fault("the lower bound is above the upper", "Write [low, high]")
+    return bounds
+
+
+class Uniform(Section):
+    uniform: Annotated[list[Number], Field(min_length=2, max_length=2), AfterValidator(_ordered)]
+    """[low, high]: drawn for each agent from the seed."""
+
+
+def as_matrix(entry: float | list) -> np.ndarray:
+    """The 2 × 2 matrix that a number, a diagonal or a matrix stands for."""
+    array = np.asarray(entry, dtype=float)
+    return array if array.ndim == 2 else array * np.eye(2)
+
+
+def _least_eigenvalue(value: Any) -> float:
+    """Of the symmetric part; for a range, of its lower end."""
+    (a, b), (c, d) = as_matrix(value.uniform[0] if isinstance(value, Uniform) else value).tolist()
+    return min(a, d) if b == c == 0 else (a + d - np.hypot(a - d, b + c)) / 2
+
+
+def _mass(value: Any) -> Any:
+    if np.ndim(value) == 2 and abs(value[0][1] - value[1][0]) > 1e-9 * abs(value[0][0] + value[1][1]):
+        raise Fault("a mass must be symmetric positive definite", "Make the two off-diagonal entries equal")
+    if _least_eigenvalue(value) < limits.SMALLEST:
+        mend = f"Write a positive mass in kg: at least {limits.SMALLEST:g}, as is each eigenvalue of a matrix"
+        raise Fault("this mass is not positive definite", mend)
+    return value
+
+
+def _damping(value: Any) -> Any:
+    if _least_eigenvalue(value) < -1e-12:
+        raise Fault("negative damping would add energy", "Write 0 or more, or a positive semidefinite matrix")
+    return value
+
+
+_Entry = Annotated[
+    Number | Point | Annotated[list[Point], Field(min_length=2, max_length=2)],
+    by_form("scalar", "list", "table", mend="Write a number, a diagonal [x, y] or a 2 × 2 matrix"),
+]
+_MASS, _DAMPING = AfterValidator(_mass), AfterValidator(_damping)
+_FORMS = by_form("scalar", "mapping", "list", mend="Write a number, {uniform: [low, high]} or one entry per agent")
+
+Mass = Annotated[Annotated[Number, _MASS] | Annotated[Uniform, _MASS] | list[Annotated[_Entry, _MASS]], _FORMS]
+Damping = Annotated[
+    Annotated[Number, _DAMPING] | Annotated[Uniform, _DAMPING] | list[Annotated[_Entry, _DAMPING]], _FORMS
+]
+_EACH = by_form("scalar", "list", mend="Write a number, or a list with one for each agent")
+
+
+class Agents(Section):
+    count: Count | None = None
+    """Default: the number of start points."""
+    mass: Mass = 1.0
+    """M in kg: a number, {uniform: [low, high]}, or for each agent a number, a diagonal [x, y] or a 2 × 2 matrix."""
+    damping: Damping = 1.0
+    """C in N s/m, in the forms of `mass`."""
+    radius: Annotated[NonNegative | list[NonNegative], _EACH] = 0.1
+    """In m: one number, or one for each agent."""
+    max_force: Annotated[Positive | list[Positive], _EACH] | None = None
+    """The limit on the force's length, in N: one number, or one for each agent. Default: no limit."""

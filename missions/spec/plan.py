@@ -1,0 +1,134 @@
+"""From a Mission to a Plan: everything that a flight needs, checked and ready."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy import sparse
+
+from formation import Cost, World
+from missions.spec.mission import Mission
+from missions.spec.origin import Findings, Keys
+from missions.spec.resolve import controllers
+from missions.spec.resolve.cautions import add_warnings
+from missions.spec.resolve.controllers import ControllerPlan, Known
+from missions.spec.resolve.costs import leg_costs
+from missions.spec.resolve.formations import lay_out, read_sources
+from missions.spec.resolve.lineup import Switch, available, choose_runs, find_controller, read_switches, switches_in
+from missions.spec.resolve.world import build_world, check_steps
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """A mission made ready to fly."""
+
+    mission: Mission
+    name: str
+    seed: int
+    world: World
+    record_period: float
+    runs: tuple[str, ...]
+    """The controllers that each get a run."""
+    controllers: dict[str, ControllerPlan]
+    """Those of `runs`, and those that a switch hands over to."""
+    switches: tuple[Switch, ...]
+    """By time."""
+    warnings: tuple[str, ...]
+    source_points: dict[Keys, np.ndarray] = field(repr=False)
+    """The listed points and the files' points as they were read, so that a saved mission needs no other file."""
+
+
+def make_plan(mission: Mission, only: Sequence[str] | None = None) -> Plan:
+    """Read the mission's files, build its world and find its clusters.
+
+    Args:
+        mission: From `load_mission`.
+        only: The controllers to fly, by name or by type. Default: all of the mission's.
+
+    Raises:
+        InputError: With all the problems that were found.
+    """
+    findings = Findings(mission.origin)
+    plan = check_together(mission, findings, only)
+    findings.raise_problems()
+    assert plan is not None
+    return plan
+
+
+def plan_controller(plan: Plan, name: str) -> ControllerPlan:
+    """One more controller, by name or by type, for a plan's world. The plan stays as it is."""
+    mission, findings = plan.mission, Findings(plan.mission.origin)
+    name = find_controller(mission, name, findings) or name
+    findings.raise_problems()
+    if name in plan.controllers:
+        return plan.controllers[name]
+    spec, costs, count = available(mission)[name], [leg.cost for leg in plan.world.legs], len(plan.world.fleet)
+    controllers.check_fleet_size(name, spec, mission, count, findings)
+    gains = _check_flying(mission, [name], costs, count, findings)
+    findings.raise_problems()
+    known = {
+        (cost, repr(getattr(other.spec, "clusters", None))): decomposition
+        for other in plan.controllers.values()
+        for cost, decomposition in zip(costs, other.decompositions, strict=False)
+    }
+    planned = _plan_controllers(mission, gains, costs, known, findings)
+    findings.raise_problems()
+    return planned[name]
+
+
+def check_together(mission: Mission, findings: Findings, only: Sequence[str] | None = ()) -> Plan | None:
+    """The plan, unless there are problems. Quick checks come first, and slow work is done only if they all pass."""
+    check_steps(mission, findings)
+    all_switches = read_switches(mission, findings)
+    sources = read_sources(mission, findings)
+    if (count := sources.count) is None:
+        return None
+    runs, specs = choose_runs(mission, only, count, findings), available(mission)
+    switches = switches_in(runs, all_switches)
+    flying = list(dict.fromkeys([*runs, *(switch.to for switch in switches)]))
+    for name in flying:
+        controllers.check_fleet_size(name, specs[name], mission, count, findings)
+    points = lay_out(mission, sources, count, findings)
+    costs = leg_costs(mission, points, count, findings)
+    for name, spec in mission.controllers.items():
+        controllers.check_request(name, spec, costs, findings)
+    gains = _check_flying(mission, flying, costs, count, findings)
+    if (world := build_world(mission, count, points, costs, findings)) is None:
+        return None
+
+    add_warnings(mission, world, findings)
+    return Plan(
+        mission=mission,
+        name=mission.name,
+        seed=mission.seed,
+        world=world,
+        record_period=mission.simulation.record_period,
+        runs=runs,
+        controllers=_plan_controllers(mission, gains, [leg.cost for leg in world.legs], {}, findings),
+        switches=switches,
+        warnings=tuple(map(str, findings.warnings)),
+        source_points=sources.points,
+    )
+
+
+def _check_flying(
+    mission: Mission, names: Iterable[str], costs: Sequence[Cost | None], count: int, findings: Findings
+) -> dict[str, sparse.csr_array | None]:
+    """Check the named controllers' cluster sizes, and give the saved gain of each, where it has one."""
+    specs, gains = available(mission), {}
+    for name in names:
+        controllers.check_cluster_size(name, specs[name], costs, findings)
+        gains[name] = controllers.read_saved(name, specs[name], count, findings)
+    return gains
+
+
+def _plan_controllers(
+    mission: Mission, gains: dict[str, sparse.csr_array | None], costs: Sequence[Cost], known: Known, findings: Findings
+) -> dict[str, ControllerPlan]:
+    specs = available(mission)
+    return {
+        name: ControllerPlan(
+            name, specs[name], controllers.decompose_legs(name, specs[name], costs, known, findings), K
+        )
+        for name, K in gains.items()
+    }

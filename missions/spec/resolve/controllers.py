@@ -1,0 +1,128 @@
+"""What each controller needs before it can fly: a fleet within its limits, its clusters, its saved gain."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from scipy import sparse
+
+from controllers.limits import ADP_AGENTS, DENSE_AGENTS, REFINE_AGENTS
+from decomposition import Decomposition, DecompositionError, check_clusters, decompose
+from formation import Cost
+from formation.network import MAX_LINKS
+from missions.errors import InputError
+from missions.files import read_gains
+from missions.spec.keys.controllers import AnyController, ClusterRequest, Hierarchical, Learning, Lqr, Ren, Rl, Saved
+from missions.spec.mission import Mission
+from missions.spec.origin import Findings
+from missions.spec.resolve.costs import leader_numbers
+
+Known = dict[tuple[Cost, str], Decomposition]
+"""Decompositions that were already made, by cost and request."""
+
+
+@dataclass(frozen=True, eq=False)
+class ControllerPlan:
+    """A controller's settings, with a decomposition for each leg if it is hierarchical, or its gain if it is saved."""
+
+    name: str
+    spec: AnyController
+    decompositions: tuple[Decomposition, ...] = ()
+    gain: sparse.csr_array | None = None
+
+
+def check_fleet_size(name: str, spec: AnyController, mission: Mission, count: int, findings: Findings) -> None:
+    keys = ("controllers", name)
+    if isinstance(spec, Lqr | Rl) and count > DENSE_AGENTS:
+        what = f"{spec.type} serves at most {DENSE_AGENTS:,} agents, not {count:,}"
+        findings.refuse(keys, what, f"Use h{spec.type}, which serves any number")
+    elif isinstance(spec, Rl) and spec.learner == "adp" and count > ADP_AGENTS:
+        what = f"adp learns at most {ADP_AGENTS} agents together, not {count:,}"
+        findings.refuse((*keys, "learner"), what, "Use `learner: identify`, or hrl")
+    if isinstance(spec, Hierarchical) and spec.refine and count > REFINE_AGENTS:
+        findings.refuse((*keys, "refine"), f"this serves at most {REFINE_AGENTS} agents, not {count:,}", "Remove it")
+    if isinstance(spec, Ren) and spec.graph == "complete" and mission.network and math.comb(count, 2) > MAX_LINKS:
+        what = f"ren on the complete graph uses {math.comb(count, 2):,} links; a network carries at most {MAX_LINKS:,}"
+        findings.refuse(keys, what, "Give it `graph: formation`")
+
+
+def check_request(name: str, spec: AnyController, costs: Sequence[Cost | None], findings: Findings) -> None:
+    """Refuse clusters, given or asked for, that break the rules whatever a search would find."""
+    if not isinstance(spec, Hierarchical) or findings.doubts("controllers", name, "clusters"):
+        return
+    keys, request = ("controllers", name, "clusters"), spec.clusters
+    for cost in filter(None, dict.fromkeys(costs)):
+        agents, leaders, where = len(cost.leaders), int(cost.leaders.sum()), _where(cost, costs)
+        if isinstance(request, list):
+            try:
+                check_clusters(cost.graph, request, leader_numbers(cost))
+            except DecompositionError as error:
+                findings.refuse(keys, f"{where}{error}", "")
+        elif (count := request.count or leaders) > leaders:
+            what = f"{where}each cluster needs a leader, and there are only {leaders}"
+            findings.refuse((*keys, "count"), what, "Ask for fewer clusters, or add leaders")
+        elif request.max_size and count * request.max_size < agents:
+            what = f"{where}{count} clusters of at most {request.max_size} cannot hold {agents:,} agents"
+            findings.refuse((*keys, "max_size"), what, f"Raise it to {math.ceil(agents / count)}, or use more clusters")
+
+
+def check_cluster_size(name: str, spec: AnyController, costs: Sequence[Cost | None], findings: Findings) -> None:
+    """Refuse, before any search, clusters of which the largest cannot but be too large."""
+    if isinstance(spec, Hierarchical) and not findings.doubts("controllers", name, "clusters"):
+        for cost in filter(None, dict.fromkeys(costs)):
+            if isinstance(spec.clusters, list):
+                size = max(map(len, spec.clusters), default=0)
+            else:
+                size = math.ceil(len(cost.leaders) / (spec.clusters.count or cost.leaders.sum()))
+            _limit_cluster(name, spec, size, "Use more leaders and clusters", findings)
+
+
+def read_saved(name: str, spec: AnyController, count: int, findings: Findings) -> sparse.csr_array | None:
+    if not isinstance(spec, Saved):
+        return None
+    keys = ("controllers", name, "file")
+    try:
+        gain = read_gains(findings.origin.locate(spec.file))
+    except InputError as error:
+        findings.file_failed(keys, error)
+        return None
+    if gain.shape[0] != 2 * count:
+        what = f"the gain is for {gain.shape[0] // 2:,} agents, but there are {count:,}"
+        findings.refuse(keys, what, "Use gains that were made for this fleet")
+    return gain
+
+
+def decompose_legs(
+    name: str, spec: AnyController, costs: Sequence[Cost], known: Known, findings: Findings
+) -> tuple[Decomposition, ...]:
+    if not isinstance(spec, Hierarchical):
+        return ()
+    request = repr(spec.clusters)
+    for cost in dict.fromkeys(costs):
+        try:
+            if (cost, request) not in known:
+                known[cost, request] = _decompose(spec.clusters, cost)
+        except DecompositionError as error:
+            findings.refuse(("controllers", name, "clusters"), f"{_where(cost, costs)}{error}", "")
+            return ()
+        _limit_cluster(name, spec, max(map(len, known[cost, request].clusters)), "Set clusters.max_size", findings)
+    return tuple(known[cost, request] for cost in costs)
+
+
+def _decompose(request: ClusterRequest | list[list[int]], cost: Cost) -> Decomposition:
+    if isinstance(request, list):
+        return check_clusters(cost.graph, request, leader_numbers(cost))
+    return decompose(cost.graph, leader_numbers(cost), **request.model_dump())
+
+
+def _limit_cluster(name: str, spec: Hierarchical, size: int, mend: str, findings: Findings) -> None:
+    if isinstance(spec, Learning) and spec.learner == "adp" and size > ADP_AGENTS:
+        what = f"adp learns clusters of at most {ADP_AGENTS} agents, and one would have {size:,}"
+        findings.refuse(("controllers", name, "learner"), what, f"{mend}, or `learner: identify`")
+    elif size > DENSE_AGENTS:
+        what = f"a cluster may have at most {DENSE_AGENTS} agents, and one would have {size:,}"
+        findings.refuse(("controllers", name, "clusters"), what, mend)
+
+
+def _where(cost: Cost, costs: Sequence[Cost | None]) -> str:
+    return f"at waypoint {costs.index(cost) + 1}, " if len(set(costs)) > 1 else ""

@@ -1,0 +1,91 @@
+"""Disturbances, obstacles and the events that act on the world."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from formation import ChangeAgents, Circle, Constant, DecayingCosine, GoTo, Gust, Polygon, Shove, Sine
+from formation.disturbances import Disturbance
+from formation.events import Event
+from formation.obstacles import Obstacle
+from missions.spec.keys.surroundings import Event as EventKeys
+from missions.spec.mission import Mission
+from missions.spec.origin import Findings, Keys
+from missions.spec.resolve.fleet import matrices
+from missions.spec.resolve.rules import in_fleet, one_each, one_of
+
+
+def disturbances(mission: Mission, count: int, findings: Findings) -> Iterator[Disturbance]:
+    for index, spec in enumerate(mission.disturbances):
+        amplitude = np.array(spec.amplitude)
+        if amplitude.ndim == 1:
+            amplitude = np.tile(amplitude, (count, 1))
+        one_each(amplitude, count, ("disturbances", index, "amplitude"), findings)
+        if spec.type == "sine":
+            yield Sine(amplitude, spec.period, math.radians(spec.phase))
+        elif spec.type == "gust":
+            yield Gust(amplitude, spec.period, mission.seed, index)
+        else:
+            yield Constant(amplitude) if spec.type == "constant" else DecayingCosine(amplitude)
+
+
+def obstacles(mission: Mission, findings: Findings) -> Iterator[Obstacle]:
+    for index, spec in enumerate(mission.obstacles):
+        one_of(spec, ("circle", "polygon"), ("obstacles", index), findings)
+        if spec.circle:
+            yield Circle(np.array(spec.circle.center), spec.circle.radius)
+        elif spec.polygon:
+            corners = np.array(spec.polygon)
+            corners = corners[(corners != np.roll(corners, -1, axis=0)).any(axis=1)]  # as when the first is repeated
+            if fault := _outline_fault(corners):
+                findings.refuse(("obstacles", index, "polygon"), fault, "List its corners in order around the outline")
+            yield Polygon(corners)
+
+
+def world_events(mission: Mission, count: int, findings: Findings) -> Iterator[Event]:
+    """All events but the switches, whose keys are checked here all the same."""
+    for index, spec in enumerate(mission.events):
+        keys = ("events", index)
+        action = _action(spec, keys, findings)
+        agents = np.array(spec.agents or [], dtype=np.intp) - 1
+        in_fleet(spec.agents or [], count, (*keys, "agents"), findings)
+        if action == "goto":
+            yield GoTo(spec.at, np.array(spec.goto))
+        elif action == "shove":
+            yield Shove(spec.at, agents, np.array(spec.shove))
+        elif action in ("mass", "damping") and spec.agents:
+            changes = {"mass": spec.mass, "damping": spec.damping}.items()
+            new = {k: matrices(v, len(agents), mission.seed, (*keys, k), findings) for k, v in changes if v is not None}
+            yield ChangeAgents(spec.at, agents, **new)
+
+
+def _action(spec: EventKeys, keys: Keys, findings: Findings) -> str | None:
+    """The one thing that the event does, which must come with the right keys."""
+    changes = ("mass", "damping") if spec.mass is None else ("mass",)  # the two may come together
+    action = one_of(spec, ("switch", *changes, "shove", "goto"), keys, findings)
+    if action in ("mass", "damping", "shove") and spec.agents is None:
+        findings.refuse((*keys, "agents"), f"{action} needs this key", "List the agents that it is for")
+    if action in ("switch", "goto") and spec.agents is not None:
+        findings.refuse((*keys, "agents"), f"{action} is for the whole fleet", "Remove this key")
+    if action not in ("switch", None) and spec.run is not None:
+        findings.refuse((*keys, "run"), "only a switch can be limited to one run", "Remove this key")
+    return action
+
+
+def _outline_fault(corners: np.ndarray) -> str | None:
+    if len(corners) < 3 or np.linalg.matrix_rank(corners - corners[0]) < 2:
+        return "the polygon has no area"
+    start = corners @ [1, 1j]
+    side = np.roll(start, -1) - start
+
+    def turn(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+        return (a.conjugate() * b).imag
+
+    for i in range(len(corners) - 2):
+        others = slice(i + 2, None if i else -1)
+        gap, other = start[others] - start[i], side[others]
+        parted = turn(side[i], gap) * turn(side[i], gap + other) < 0
+        if (parted & (turn(other, -gap) * turn(other, side[i] - gap) < 0)).any():
+            return "the polygon's sides cross"
+    return None

@@ -1,0 +1,64 @@
+"""The world that a mission describes."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from formation import Cost, Leg, Radio, Sensors, World
+from missions.spec import limits
+from missions.spec.mission import Mission
+from missions.spec.origin import Findings
+from missions.spec.resolve.fleet import build_fleet
+from missions.spec.resolve.surroundings import disturbances, obstacles, world_events
+
+
+def build_world(
+    mission: Mission, count: int, points: Sequence[np.ndarray | None], costs: Sequence[Cost | None], findings: Findings
+) -> World | None:
+    """`points` are the start's and then each waypoint's; `costs` each waypoint's."""
+    fleet = build_fleet(mission, count, findings)
+    forces = tuple(disturbances(mission, count, findings))
+    blocks = tuple(obstacles(mission, findings))
+    events = sorted(world_events(mission, count, findings), key=lambda event: event.at)
+    if findings.problems or points[0] is None:
+        return None
+    legs = tuple(
+        Leg(targets, cost, waypoint.duration, waypoint.tolerance, waypoint.timeout, waypoint.speed)
+        for waypoint, targets, cost in zip(mission.waypoints, points[1:], costs, strict=True)
+        if targets is not None and cost is not None
+    )
+    sensors = Sensors(**mission.sensors.model_dump())
+    radio = Radio(**mission.network.model_dump()) if mission.network else None
+    sampled = sensors.noisy or radio not in (None, Radio()) or mission.safety is not None
+    return World(
+        fleet=fleet,
+        start=points[0],
+        legs=legs,
+        disturbances=forces,
+        obstacles=blocks,
+        safety_margin=mission.safety.margin if mission.safety else None,
+        sensors=sensors,
+        radio=radio,
+        events=tuple(events),
+        step=mission.simulation.step,
+        control_period=mission.simulation.control_period or (mission.simulation.step if sampled else None),
+        seed=mission.seed,
+    )
+
+
+def longest_flight(mission: Mission) -> float:
+    """Seconds until the last waypoint ends, if none settles before its timeout."""
+    return sum(waypoint.duration or waypoint.timeout for waypoint in mission.waypoints)
+
+
+def check_steps(mission: Mission, findings: Findings) -> None:
+    clock, seconds = mission.simulation, longest_flight(mission)
+    name, period = "step", clock.step
+    if clock.control_period and clock.control_period < period:
+        name, period = "control_period", clock.control_period
+    if seconds / period > limits.STEPS:
+        index, longest = max(enumerate(mission.waypoints), key=lambda pair: pair[1].duration or pair[1].timeout)
+        culprit = ("waypoints", index, "duration" if longest.duration else "timeout")
+        what = f"{seconds:,.0f} s in steps of {period:g} s is over the limit of {limits.STEPS:,} steps"
+        mend = f"Shorten the waypoints' durations and timeouts, or lengthen simulation.{name}"
+        findings.refuse(("simulation", name) if period < 1e-3 else culprit, what, mend)
