@@ -45,7 +45,7 @@ class Contacts:
     def touching(self) -> Mask:
         """The agents (N,) that are in contact now."""
         self._catch_up()
-        mask = self._blocked.any(axis=0)
+        mask = self._blocked.sum(axis=0) > 0
         mask[np.concatenate(np.divmod(self._pairs, len(mask)))] = True
         return mask
 

@@ -33,6 +33,8 @@ class Route:
     def __init__(self, start: Array, legs: tuple[Leg, ...]) -> None:
         self.legs = legs
         self.index = 0
+        self.arrived = False
+        self.deadline = math.inf
         self._begin(legs[0], start, 0.0)
 
     def target(self, t: float) -> Array:
