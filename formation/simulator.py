@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from formation.agents import saturate
-from formation.arrays import Array, lengths
+from formation.arrays import Array, Mask, lengths
 from formation.contacts import Contacts
 from formation.control import Command, ControlError, Controller, Observation
 from formation.disturbances import Disturbance, Pulse
@@ -14,6 +14,7 @@ from formation.events import ChangeAgents, Event, GoTo
 from formation.integrators import Integrator, Surroundings
 from formation.network import Network
 from formation.route import INSTANT, Route
+from formation.safety.tally import Tally
 from formation.streams import stream
 from formation.world import World
 
@@ -47,6 +48,9 @@ class Simulator:
         self.impulse: Array = self._zero
         """∫(u + d) since the start, (N, 2)."""
         self.command = Command(force=self._zero)
+        self.filtered: Mask = np.zeros(len(world.start), bool)
+        """The agents (N,) whose force the safety filter changed at the last sample."""
+        self.safety = None if world.safety_margin is None else Tally()
 
         self._controller, self._integrator = controller, Integrator(world.fleet)
         self._noise = stream(world.seed, "noise")

@@ -1,0 +1,1 @@
+"""Collision avoidance between the controller and the motors."""
