@@ -11,3 +11,6 @@ ADP_AGENTS = 16
 
 AUTO_ADP_AGENTS = 8
 """`learner: auto` takes adp for clusters up to this size."""
+
+DENSE_STATES, REFINE_STATES, ADP_STATES = 4 * DENSE_AGENTS, 4 * REFINE_AGENTS, 4 * ADP_AGENTS
+"""The same limits for agents of any size."""

@@ -1,0 +1,72 @@
+"""Shapes, definiteness and reachability, with tolerances that do not depend on units."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import linalg
+
+from controllers.errors import DesignError
+from learning.samples import Array
+
+_ROUNDING = 1e-10
+
+
+def as_matrix(name: str, value: ArrayLike, rows: int | None = None, columns: int | None = None) -> Array:
+    """`value` as a finite real matrix of the given shape; a number is 1 × 1."""
+    try:
+        matrix = np.atleast_2d(np.asarray(value).astype(float, casting="same_kind"))
+    except (TypeError, ValueError):
+        raise DesignError(f"{name} must be a matrix of real numbers") from None
+    if matrix.ndim != 2 or not matrix.size or matrix.shape != (rows or len(matrix), columns or matrix.shape[1]):
+        raise DesignError(f"{name} must be {rows or 'n'} × {columns or 'm'}, but its shape is {matrix.shape}")
+    if not np.isfinite(matrix).all():
+        raise DesignError(f"{name} holds NaN or infinity")
+    return matrix
+
+
+def as_weight(name: str, value: ArrayLike, size: int | None = None, definite: bool = False) -> Array:
+    """`value` as a symmetric positive semidefinite, or `definite`, matrix."""
+    size = size or len(as_matrix(name, value))
+    matrix = as_matrix(name, value, size, size)
+    unit = _unit_diagonal(matrix)[0]
+    if np.abs(unit - unit.T).max() > _ROUNDING:
+        raise DesignError(f"{name} must be symmetric")
+    if np.linalg.eigvalsh(unit)[0] < (_ROUNDING if definite else -_ROUNDING):
+        kind = "definite" if definite else "semidefinite"
+        raise DesignError(
+            f"{name} must be positive {kind}; its least eigenvalue is {np.linalg.eigvalsh(matrix)[0]:.3g}"
+        )
+    return (matrix + matrix.T) / 2
+
+
+def _unit_diagonal(matrix: Array) -> tuple[Array, Array]:
+    """D⁻¹ M D⁻¹ with ±1 on its diagonal wherever M's is not zero, and D."""
+    scale = np.sqrt(np.abs(np.diag(matrix)))
+    scale[scale == 0] = np.sqrt(np.abs(matrix).max()) or 1.0
+    return matrix / np.outer(scale, scale), scale
+
+
+def unreachable(A: Array, B: Array) -> Array:
+    """An orthonormal basis (n, k), in balanced coordinates, of what the columns of B never reach through A."""
+    off_diagonal = A - np.diag(np.diag(A))
+    scale = linalg.matrix_balance(off_diagonal, permute=False, separate=True)[1][0]
+    A, fresh = A * scale / scale[:, None], B / scale[:, None]
+    reached, noise = np.zeros((len(A), 0)), np.linalg.norm(fresh, axis=0)
+    while fresh.size and reached.shape[1] < len(A):
+        for _ in range(2):  # orthogonalizing twice is enough
+            fresh = fresh - reached @ (reached.T @ fresh)
+        directions, sizes, _ = np.linalg.svd(fresh / np.maximum(noise, 1e-300), full_matrices=False)
+        new = directions[:, sizes > _ROUNDING]
+        reached, fresh = np.hstack([reached, new]), A @ new
+        # Rounding in A @ new: its own terms, and A acting on the last digits of `new`.
+        noise = np.linalg.norm(np.abs(A) @ np.abs(new), axis=0) + 1e-3 * np.abs(A).max()
+    return linalg.null_space(reached.T) if reached.size else np.eye(len(A))
+
+
+def unobservable(A: Array, Q: Array) -> Array:
+    """A basis (n, k) of the motions of ẋ = A x that xᵀQx never sees."""
+    unit, scale = _unit_diagonal(Q)
+    values, vectors = np.linalg.eigh(unit)
+    if values[0] > _ROUNDING:
+        return np.zeros((len(A), 0))
+    seen = vectors[:, values > _ROUNDING] * (scale * (np.diag(Q) > 0))[:, None]
+    return unreachable(A.T, seen)

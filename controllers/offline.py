@@ -1,0 +1,124 @@
+"""Gains from recorded samples: the paper's Algorithm 1, for any linear agents."""
+
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from controllers.agents import Agent, stack
+from controllers.checks import as_matrix
+from controllers.design import sized
+from controllers.errors import DesignError
+from controllers.gains import Gain, join
+from controllers.hierarchy import Cluster, Clusters, Hierarchy
+from controllers.limits import ADP_STATES
+from controllers.weights import Objective
+from learning import LearningError, Samples
+from learning.lesson import Exercise, Learner, learn
+from learning.records import Study, study
+from learning.samples import Array, Intervals
+
+
+@dataclass(frozen=True, eq=False)
+class Learned:
+    """A validated gain, with each agent's estimated model, and each cluster's iterations and validation error."""
+
+    gain: Gain
+    estimates: tuple[Agent, ...]
+    iterations: tuple[int, ...]
+    validation_errors: tuple[float, ...]
+
+
+def learn_hierarchical(
+    samples: Sequence[Samples],
+    objective: Objective,
+    clusters: Clusters | None = None,
+    *,
+    learner: Learner = "identify",
+    first_gain: ArrayLike | None = None,
+    accuracy: float = 0.02,
+    window: int = 60,
+    executor: Executor | None = None,
+) -> Learned:
+    """Learn the hierarchical gain from one record per agent; with no `clusters`, the optimal gain.
+
+    `adp` needs the agents sampled at the same times, and a `first_gain` of the fleet's size whose block for each
+    cluster stabilizes that cluster (zero by default, which suits stable agents). Records are cut into windows of
+    `window` samples, some of which are held out: longer windows average more noise away, and need more data. A gain
+    whose validation error on those is above `accuracy` raises `LearningError`. An `executor` learns the clusters
+    side by side.
+    """
+    hierarchy = sized(objective, clusters)
+    if len(samples) != len(objective.state_sizes):
+        raise DesignError(f"there are {len(samples)} records, but the graph has {len(objective.state_sizes)} agents")
+    sizes = enumerate(zip(samples, objective.state_sizes, objective.input_sizes, strict=True), start=1)
+    studies = [study_agent(record, number, n, m, learner, window) for number, (record, n, m) in sizes]
+    if learner == "adp" and not all(np.array_equal(record.t, samples[0].t) for record in samples):
+        raise LearningError("adp needs all agents sampled at the same times: resample them, or use `identify`")
+    shape = int(objective.input_sizes.sum()), int(objective.state_sizes.sum())
+    first = None if first_gain is None else as_matrix("first_gain", first_gain, *shape)
+    return algorithm_1(hierarchy, studies, learner, accuracy, first, executor)
+
+
+def algorithm_1(
+    hierarchy: Hierarchy,
+    studies: Sequence[Study],
+    learner: Learner,
+    accuracy: float,
+    first_gain: Array | None = None,
+    executor: Executor | None = None,
+) -> Learned:
+    """Each cluster learns its own optimal gain (step 1); `join` adds the coupling between them (steps 2 and 3)."""
+    exercises = [
+        exercise(cluster, [studies[i] for i in cluster.members], learner, accuracy, first_gain)
+        for cluster in hierarchy.clusters
+    ]
+    lessons = list((map if executor is None else executor.map)(learn, exercises))
+    for cluster, lesson in zip(hierarchy.clusters, lessons, strict=True):
+        if lesson.K is None:
+            mend = (
+                "check first_gain, or use `identify`, which tolerates noise" if learner == "adp" else "raise accuracy"
+            )
+            raise LearningError(f"{cluster}: {lesson.objection}. Record longer with stronger probing, or {mend}.")
+    gain = join(hierarchy, [lesson.K for lesson in lessons if lesson.K is not None])
+    estimates = tuple(Agent(one.estimates.A[0], one.estimates.B[0]) for one in studies)
+    iterations, errors = zip(*((lesson.iterations, lesson.validation_error) for lesson in lessons), strict=True)
+    return Learned(gain, estimates, iterations, errors)
+
+
+def study_agent(samples: Samples, number: int, n: int, m: int, learner: Learner, window: int) -> Study:
+    if learner not in ("adp", "identify"):
+        raise DesignError(f"unknown learner {learner!r}: use 'adp' or 'identify'")
+    if window < 1:
+        raise DesignError(f"window is {window}: give a number of samples, at least 1")
+    if (samples.x.shape[1], samples.u.shape[1]) != (n, m):
+        raise DesignError(
+            f"agent {number} has {n} states and {m} inputs in the objective, "
+            f"but {samples.x.shape[1]} and {samples.u.shape[1]} in its samples"
+        )
+    return study(samples.intervals(), window, learner)
+
+
+def exercise(
+    cluster: Cluster, studies: Sequence[Study], learner: Learner, accuracy: float, first_gain: Array | None
+) -> Exercise:
+    """What a cluster learns from, given its own members' studies."""
+    for member, one in zip(cluster.members, studies, strict=True):
+        if not (one.estimates.determined[0] and one.held_out.determined[0]):
+            raise LearningError(
+                f"agent {member + 1}: too little excitation to determine its model. "
+                "Record for longer, with a random signal added to each of its inputs."
+            )
+    held_out = stack([Agent(one.held_out.A[0], one.held_out.B[0]) for one in studies])
+    if learner == "identify":
+        model = stack([Agent(one.estimates.A[0], one.estimates.B[0]) for one in studies])
+        return Exercise(cluster.Q, cluster.R, model, held_out, accuracy)
+    if len(cluster.states) > ADP_STATES:
+        raise DesignError(
+            f"{cluster} is too large for adp: {len(cluster.states)} states, over {ADP_STATES}. Use `identify`."
+        )
+    x, rate, w = (np.hstack([getattr(one.training, name) for one in studies]) for name in ("x", "rate", "w"))
+    first = None if first_gain is None else first_gain[np.ix_(cluster.inputs, cluster.states)]
+    return Exercise(cluster.Q, cluster.R, Intervals(studies[0].training.h, x, rate, w), held_out, accuracy, first)

@@ -1,0 +1,204 @@
+"""rl and hrl: learn the gain from observations alone, in a rehearsal or in flight. No bad gain flies."""
+
+import time
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from controllers.evidence import BLOCK, Evidence, model_of
+from controllers.gains import Gain, join
+from controllers.probing import SafeLaw
+from controllers.progress import Phase, Progress, diagnosis
+from controllers.stability import instability
+from controllers.stages import Stage, refined
+from formation import Command, ControlError, Observation, stream
+from formation.route import INSTANT
+from learning.identify import Estimates
+from learning.lesson import Exercise, Learner, Lesson, learn
+from learning.monitor import Monitor
+from learning.samples import Array, Intervals
+
+BUDGET = 120.0
+"""Seconds of probing that a cluster may spend by default; for adp, three times its least need if that is more."""
+_PATIENCE = 1.25
+"""After a failed try, a cluster probes until it has this many times the data."""
+_DITHER = (1, -1, -1, 1)
+"""Signs of the faint force that keeps a change visible at rest, window by window. It nets no speed and no distance."""
+
+
+@dataclass(frozen=True, eq=False)
+class Settings:
+    """All that a learning controller is told beside its stages. There is no mass and no damping in it."""
+
+    learner: Learner
+    period: float
+    """Seconds between samples."""
+    sampled: bool
+    """Whether the learned gain will be held for that period too."""
+    noisy: bool = False
+    """Whether the sensors have noise at all."""
+    max_force: Array | None = None
+    seed: int = 0
+    adapt: bool = False
+    refine: bool = False
+    budget: float | None = None
+    accuracy: float = 0.02
+
+
+class OnlineLearner:
+    """The safe law flies and probes; each cluster learns when its data suffice; then the joined gain takes over."""
+
+    def __init__(self, stages: Sequence[Stage], settings: Settings, executor: Executor | None = None) -> None:
+        self.settings, self._stages, self._map = settings, stages, map if executor is None else executor.map
+        count = len(stages[0].cost.leaders)
+        self._evidence = Evidence(count, settings.period, settings.learner, settings.noisy)
+        random = stream(settings.seed, "probing")
+        self._safe = SafeLaw(count, settings.period, settings.max_force, random, rich=settings.learner == "adp")
+        self._stage: Stage | None = None
+        self._monitor: Monitor | None = None
+        self._probed = np.ones(count, bool)
+        self._objection = ""
+        self._t, self._windows = 0.0, 0
+        self.rehearsing = False
+        self.gain: Gain | None = None
+        self.estimates: Estimates | None = None
+        self.clusters: list[Progress] = []
+        self.history: list[Progress] = []
+        """The clusters of every stage so far."""
+        self.explore_time = self.solve_time = 0.0
+        self.notes: list[str] = []
+
+    def rehearse(self) -> None:
+        """What follows is a rehearsal, until the gain is learned. Its cost does not count, so probe firmly."""
+        self.rehearsing = True
+        self._safe.insist(slice(None), factor=5)
+
+    def act(self, observation: Observation) -> Command:
+        self._t = observation.t
+        if self._stages[observation.waypoint] is not self._stage:
+            self._regroup(self._stages[observation.waypoint])
+        learning = self.gain is None or self._probed.any()
+        if (learning or self.settings.adapt) and (window := self._evidence.observe(observation)):
+            self._digest(window)
+        if self.gain is None:
+            return Command(force=self._safe.force(observation, self._probed))
+        if self._probed.any():
+            force = self._safe.force(observation, self._probed) * self._probed[:, None]
+            return Command(self.gain, force, exempt=self._probed)
+        return Command(self.gain, self._dither() if self.settings.adapt else None)
+
+    def explain(self) -> str:
+        """Why there is no gain yet."""
+        stuck = next((progress for progress in self.clusters if progress.lesson.K is None), None)
+        if stuck is None:
+            return f"on the estimates, the learned gain {self._objection}."
+        return diagnosis(stuck, self.settings.learner, self._needed(stuck), self.settings.noisy)
+
+    def _regroup(self, stage: Stage) -> None:
+        """New leaders or a new graph: learn the new clusters' gains from the data already held, if those suffice."""
+        first, self._stage, self.gain = self._stage is None, stage, None
+        self.clusters = [Progress(cluster, 0.0) for cluster in stage.hierarchy.clusters]
+        self.history += self.clusters
+        for progress in self.clusters:
+            progress.next_attempt = self._needed(progress) if first else self._evidence.time_needed(1)
+        if not first:
+            self._attempt(self.clusters)
+        if self.gain is None:
+            self._probed = np.ones_like(self._probed)
+            self._enter([progress for progress in self.clusters if not progress.phases], "probing")
+
+    def _digest(self, window: Intervals) -> None:
+        self._windows += 1
+        if self._probed.any():
+            self.explore_time += self._evidence.window_time
+            fresh = self._evidence.keep(window, self._probed)
+            self._safe.update(window, self._probed)
+            probing = [progress for progress in self.clusters if progress.phase != "flying"]
+            for progress in probing:
+                progress.probed += self._evidence.window_time
+            if fresh:
+                self._attempt([p for p in probing if p.phase == "probing" and p.probed >= p.next_attempt - INSTANT])
+            if failed := [p for p in probing if p.phase == "probing" and p.probed >= self._budget(p) - INSTANT]:
+                self._enter(failed, "failed")
+                raise ControlError(self.explain())
+        if self._monitor is not None and self.gain is not None:
+            changed = self._monitor.changed(window) & ~self._probed
+            for progress in self.clusters if changed.any() else ():
+                if changed[progress.cluster.members].any():
+                    self._start_over(progress)
+
+    def _attempt(self, due: list[Progress]) -> None:
+        """Let these clusters learn. Once none is left probing, join their gains and test the whole."""
+        if not due:
+            return
+        began = time.perf_counter()
+        estimates, held_out = self._evidence.training.estimates(), self._evidence.held_out.estimates()
+        ready = [p for p in due if (estimates.determined & held_out.determined)[p.cluster.members].all()]
+        exercises = (self._exercise(progress, estimates, held_out) for progress in ready)
+        for progress, lesson in zip(ready, self._map(learn, exercises), strict=True):
+            progress.lesson = lesson
+            progress.attempts.append((progress.probed, lesson.validation_error))
+        self._enter([progress for progress in due if progress.lesson.K is not None], "learned")
+        self._retry([progress for progress in due if progress.lesson.K is None])
+        local_gains = [progress.lesson.K for progress in self.clusters if progress.lesson.K is not None]
+        if len(local_gains) == len(self.clusters):
+            self._take_over(local_gains, estimates)
+        self.solve_time += time.perf_counter() - began
+
+    def _take_over(self, local_gains: list[Array], estimates: Estimates) -> None:
+        assert self._stage is not None
+        waiting = [progress for progress in self.clusters if progress.phase == "learned"]
+        period = self.settings.period if self.settings.sampled else None
+        gain = join(self._stage.hierarchy, local_gains)
+        if objection := instability(estimates.A, estimates.B, gain, period):
+            self._objection = objection
+            self._retry(waiting)
+            self._enter(waiting, "probing")
+            return
+        if self.settings.refine:
+            gain = refined(gain, estimates.A, estimates.B, self._stage, period, self.notes)
+        self.gain, self.estimates, self._probed = gain, estimates, np.zeros_like(self._probed)
+        self._monitor = Monitor(self._evidence.training) if self.settings.adapt else None
+        self._enter(waiting, "flying")
+        self.rehearsing = False
+
+    def _exercise(self, progress: Progress, estimates: Estimates, held_out: Estimates) -> Exercise:
+        cluster = progress.cluster
+        exercise = Exercise(
+            cluster.Q, cluster.R, model_of(cluster, estimates), model_of(cluster, held_out), self.settings.accuracy
+        )
+        if self.settings.learner == "identify":
+            return exercise
+        return replace(exercise, training=self._evidence.samples(cluster), first_gain=self._safe.gain(cluster.members))
+
+    def _retry(self, clusters: list[Progress]) -> None:
+        for progress in clusters:
+            last_chance = self._budget(progress) - BLOCK * self._evidence.window_time + 2 * INSTANT
+            progress.next_attempt = max(min(progress.probed * _PATIENCE, last_chance), self._needed(progress))
+            self._safe.insist(progress.cluster.members)
+
+    def _start_over(self, progress: Progress) -> None:
+        members = progress.cluster.members
+        self._evidence.forget(members)
+        self._safe.forget(members)
+        self._probed = self._probed.copy()
+        self._probed[members] = True
+        progress.lesson, progress.probed = Lesson(None), 0.0
+        progress.next_attempt = self._needed(progress)
+        self._enter([progress], "probing")
+
+    def _enter(self, clusters: list[Progress], phase: Phase) -> None:
+        for progress in clusters:
+            progress.phases.append((phase, self._t, self.rehearsing))
+
+    def _needed(self, progress: Progress) -> float:
+        return self._evidence.time_needed(len(progress.cluster.members))
+
+    def _budget(self, progress: Progress) -> float:
+        return self.settings.budget or max(BUDGET, 3 * self._needed(progress))
+
+    def _dither(self) -> Array:
+        size = np.clip(20 * np.sqrt(np.median(self._evidence.training.noise)), 0.002, 0.25)
+        return self._safe.push(np.array(size * _DITHER[self._windows % len(_DITHER)]))
