@@ -33,20 +33,21 @@ class Polygon:
         """Lower left and upper right corners of the bounding box."""
         return self.vertices.min(axis=0), self.vertices.max(axis=0)
 
-    def offsets(self, points: Array) -> Array:
-        """Vectors (..., V, 2) from the nearest point of each side to each of the points (..., 2)."""
-        sides = np.roll(self.vertices, -1, axis=0) - self.vertices
-        relative = points[..., None, :] - self.vertices
-        along = (relative * sides).sum(axis=-1) / np.maximum((sides**2).sum(axis=-1), 1e-300)
-        return relative - np.clip(along, 0, 1)[..., None] * sides
-
     def distance(self, points: Array) -> Array:
         """Signed distance from each of the points (..., 2) to the outline: negative inside."""
         x, y = points[..., 0, None], points[..., 1, None]
         (x0, y0), (x1, y1) = self.vertices.T, np.roll(self.vertices, -1, axis=0).T
         # A ray from an inner point towards +x crosses an odd number of sides.
         crosses = ((y0 > y) != (y1 > y)) & (((x1 - x0) * (y - y0) > (x - x0) * (y1 - y0)) == (y1 > y0))
-        return lengths(self.offsets(points)).min(axis=-1) * np.where(crosses.sum(axis=-1) % 2, -1.0, 1.0)
+        offsets = offset_from_segments(points[..., None, :], self.vertices, np.column_stack([x1 - x0, y1 - y0]))
+        return lengths(offsets).min(axis=-1) * np.where(crosses.sum(axis=-1) % 2, -1.0, 1.0)
 
 
 Obstacle = Circle | Polygon
+
+
+def offset_from_segments(points: Array, starts: Array, sides: Array) -> Array:
+    """Vectors to the points from the nearest point of the segments from `starts` to `starts + sides`, all (..., 2)."""
+    relative, (x, y) = points - starts, (sides[..., 0], sides[..., 1])
+    along = (relative[..., 0] * x + relative[..., 1] * y) / np.maximum(x * x + y * y, 1e-300)
+    return relative - along.clip(0, 1)[..., None] * sides

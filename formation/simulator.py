@@ -14,6 +14,7 @@ from formation.events import ChangeAgents, Event, GoTo
 from formation.integrators import Integrator, Surroundings
 from formation.network import Network
 from formation.route import INSTANT, Route
+from formation.safety.filter import SafetyFilter
 from formation.safety.tally import Tally
 from formation.streams import stream
 from formation.world import World
@@ -27,8 +28,8 @@ _RUNAWAY = 1000.0
 class Simulator:
     """Flies one controller through a world.
 
-    The order within a step: events, sense, communicate, control, filter, saturate (`_decide`), then disturb,
-    integrate, account (`_move`). Between steps the force for the present instant is already decided.
+    The order within a step: events, sense, communicate, control, saturate and filter within the same limit
+    (`_decide`), then disturb, integrate, account (`_move`). Between steps the present force is already decided.
     Arrays are replaced, never changed in place, so whoever reads one may keep it.
     """
 
@@ -50,9 +51,9 @@ class Simulator:
         self.command = Command(force=self._zero)
         self.filtered: Mask = np.zeros(len(world.start), bool)
         """The agents (N,) whose force the safety filter changed at the last sample."""
-        self.safety = None if world.safety_margin is None else Tally()
 
         self._controller, self._integrator = controller, Integrator(world.fleet)
+        self._filter = None if world.safety_margin is None else SafetyFilter(world, world.safety_margin)
         self._noise = stream(world.seed, "noise")
         self._events = sorted(world.events, key=lambda event: event.at)
         self._disturbances: list[Disturbance] = list(world.disturbances)
@@ -71,6 +72,11 @@ class Simulator:
     def target(self) -> Array:
         """h (N, 2) now."""
         return self.route.target(self.t)
+
+    @property
+    def safety(self) -> Tally | None:
+        """How often the safety filter has acted; None without one."""
+        return None if self._filter is None else self._filter.tally
 
     def disturbance(self, t: float) -> Array:
         """d (N, 2) at time `t`."""
@@ -114,6 +120,9 @@ class Simulator:
         else:
             force = self.command.total(self.network.feedback(self.command.gain, seen.state, seen.target))
         self.force = saturate(force, self.fleet.max_force)
+        if self._filter is not None:
+            self.force = self._filter.apply(self.fleet, seen, self.force)
+            self.filtered = self._filter.changed
 
     def _observe(self, state: Array) -> Observation:
         mean_force = self._applied / self.world.sample_period

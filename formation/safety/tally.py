@@ -10,3 +10,7 @@ class Tally:
     samples: int = 0
     acted: int = 0
     infeasible: int = 0
+
+    def after(self, acted: bool, infeasible: bool) -> "Tally":
+        """With one more sample."""
+        return Tally(self.samples + 1, self.acted + acted, self.infeasible + infeasible)

@@ -1,0 +1,70 @@
+"""One barrier function per gap, and the linear condition on the forces that keeps it from turning negative.
+
+    h = gap − T · closing speed,    T = headway + the time that either body needs to stop,    h⁺ ≥ (1 − α) h
+
+h⁺ is the exact value one sample later. T counts each body's own speed, not just their relative one, so that everyone
+in a queue can brake at once. While h ≥ 0 a gap takes at least T to close, so it stays open between samples too.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from formation.arrays import Array, Indices, lengths
+from formation.safety.gaps import Gaps
+from formation.safety.vehicles import Vehicles, times
+
+_PARTING_SPEED = 0.25
+"""Bodies that are too close are asked to part at up to this many m/s."""
+
+
+@dataclass(frozen=True, eq=False)
+class Barriers:
+    vehicles: Vehicles
+    gaps: Gaps
+    headway: Array
+    """T, (P,) in s."""
+    allowed: Array
+    """α h, (P,) in m: how far h may fall over this sample."""
+    tolerance: Array
+    """(P,) in m: a shortfall that does no harm even if it recurs at every sample."""
+    unforced: Array
+    """(N, 4): the change of (q, q̇) over this sample under the disturbance alone."""
+
+    def slack(self, force: Array) -> Array:
+        """h⁺ − (1 − α) h, (P,) in m, under the forces (N, 2). It must not be negative."""
+        change = self.unforced + times(self.vehicles.response, force)
+        opening = _along(self.gaps, change)
+        return self.allowed + opening[0] + self.headway * opening[1]
+
+    def gradient(self, rows: Indices, agents: Indices) -> Array:
+        """n·∂(q + T q̇)⁺/∂u, (R, 2), of one agent for each of the rows."""
+        response = self.vehicles.response[agents]
+        ahead = response[:, :2] + self.headway[rows, None, None] * response[:, 2:]
+        return np.einsum("ri,rij->rj", self.gaps.normal[rows], ahead)
+
+
+def headways(vehicles: Vehicles, velocity: Array, braking: Array) -> Array:
+    """T (N,) of each agent alone, in s."""
+    return vehicles.headway + (lengths(velocity) + 2 * vehicles.speed_doubt) / braking
+
+
+def barriers(vehicles: Vehicles, gaps: Gaps, velocity: Array, disturbance: Array, braking: Array) -> Barriers:
+    """The conditions at one sample, for velocities and disturbances (N, 2), and decelerations (N,) to count on."""
+    i, j, dt, least = gaps.first, gaps.second, vehicles.period, vehicles.headway
+    own, strength = np.append(headways(vehicles, velocity, braking), 0), np.append(braking, np.inf)
+    T, weaker = np.maximum(own[i], own[j]), np.minimum(strength[i], strength[j])
+    overlap = np.minimum(_PARTING_SPEED * T, 0.15 * weaker * T**2)  # more would ask too much to make it good
+    h = np.maximum(gaps.size, -overlap) + T * (_along(gaps, velocity)[0] - 2 * vehicles.speed_doubt)
+    # Quick on the way down, so that the filter acts late; on the way back up, at a rate that the brakes can follow.
+    rate = 2 / np.where(h > 0, np.sqrt(least * T), T)
+    acceleration = np.minimum(vehicles.allowance[i] / least**2, 0.02 * weaker)
+    unforced = times(vehicles.drift, velocity) + times(vehicles.response, disturbance)
+    return Barriers(vehicles, gaps, T, -np.expm1(-rate * dt) * h, acceleration * T * dt, unforced)
+
+
+def _along(gaps: Gaps, vectors: Array) -> Array:
+    """n·(first's − second's), (k, P), for k planar vectors per agent side by side, (N, 2k)."""
+    padded = np.hstack([vectors.T, np.zeros((vectors.shape[1], 1))])
+    relative = padded.take(gaps.first, axis=1) - padded.take(gaps.second, axis=1)
+    return relative[0::2] * gaps.normal[:, 0] + relative[1::2] * gaps.normal[:, 1]

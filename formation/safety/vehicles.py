@@ -1,0 +1,85 @@
+"""What each vehicle's own filter knows of it: how it answers a force, how hard it can brake, how much room it needs."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import linalg
+
+from formation.agents import Fleet, saturate
+from formation.arrays import Array
+from formation.sensors import Sensors
+
+_HEADWAY = 0.2
+"""Seconds of closing speed that a gap must hold, however strong the vehicles are; at least two samples."""
+_BRAKING_SHARE = 0.7
+"""Of the force left after resisting the disturbance. The rest is for the limit's polygon and for other neighbours."""
+_SIGMAS = 3 / math.sqrt(2)
+"""Each of two bodies allows this many standard deviations of noise: three of their difference."""
+
+
+def times(matrices: Array, vectors: Array) -> Array:
+    """matrices[i] @ vectors[i], for stacks (N, r, c) and (N, c)."""
+    return np.einsum("nij,nj->ni", matrices, vectors)
+
+
+@dataclass(frozen=True, eq=False)
+class Vehicles:
+    fleet: Fleet
+    period: float
+    margin: float
+    headway: float
+    allowance: Array
+    """(N,) in m beyond the margin, for the solver's tolerance and for position noise."""
+    speed_doubt: float
+    """Allowance for velocity noise, in m/s."""
+    drift: Array
+    """(N, 4, 2): what the velocity adds to (q, q̇) over a sample."""
+    response: Array
+    """(N, 4, 2): what a held force adds."""
+    mass_root: Array
+    """M^½, (N, 2, 2)."""
+    inertia: Array
+    """λmax(M), (N,)."""
+
+    @property
+    def clearance(self) -> Array:
+        """(N,): the distance to keep between the centre and an obstacle."""
+        return self.fleet.radius + self.margin + 2 * self.allowance
+
+    @property
+    def width(self) -> Array:
+        """(N,): the distance that two such vehicles keep between their centres."""
+        return self.fleet.radius + self.clearance
+
+    def braking(self, wind: Array) -> Array:
+        """The deceleration (N,) to count on, in m/s², against disturbances of up to `wind` (N,) newtons."""
+        if (limit := self.fleet.max_force) is None:
+            return np.full(len(wind), np.inf)
+        return _BRAKING_SHARE * np.maximum(limit - wind, 0.1 * limit) / self.inertia
+
+    def force_towards(self, wanted: Array, velocity: Array, disturbance: Array, seconds: float) -> Array:
+        """The force (N, 2), within the limit, under which the velocity nears `wanted` with that time constant."""
+        change = (wanted - velocity) * -math.expm1(-self.period / seconds) - times(self.drift[:, 2:], velocity)
+        force = np.linalg.solve(self.response[:, 2:], change[..., None])[..., 0]
+        return saturate(force - disturbance, self.fleet.max_force)
+
+
+def describe(fleet: Fleet, period: float, margin: float, sensors: Sensors) -> Vehicles:
+    """The fleet's dynamics, discretized exactly for forces held for `period` seconds."""
+    generator = np.zeros((len(fleet), 6, 6))
+    generator[:, :4] = np.concatenate(fleet.state_space(), axis=2)
+    change = linalg.expm(generator * period) - np.eye(6)
+    masses, axes = np.linalg.eigh(fleet.mass)
+    return Vehicles(
+        fleet,
+        period,
+        margin,
+        headway=max(_HEADWAY, 2 * period),
+        allowance=np.maximum(0.02 * fleet.radius, 5e-4) + _SIGMAS * sensors.position_noise,
+        speed_doubt=_SIGMAS * sensors.velocity_noise,
+        drift=change[:, :4, 2:4].copy(),
+        response=change[:, :4, 4:].copy(),
+        mass_root=(axes * np.sqrt(masses)[:, None]) @ axes.transpose(0, 2, 1),
+        inertia=masses[:, 1],
+    )
