@@ -6,7 +6,8 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import Delaunay, KDTree
 
-_FLAT = 1e-9  # points whose width is under this share of their length lie on a line
+_FLAT = 1e-6  # points whose width is under this share of their length lie on a line
+_NUDGE = 1e-9  # as a share of the formation's size
 
 
 def from_edges(count: int, pairs: ArrayLike, weights: ArrayLike = 1.0) -> sparse.csr_array:
@@ -56,10 +57,19 @@ def delaunay(points: np.ndarray) -> sparse.csr_array:
     _, extent, axes = np.linalg.svd(centred, full_matrices=False)
     if len(points) < 3 or extent[1] <= _FLAT * extent[0]:
         return _path(np.argsort(centred @ axes[0], kind="stable"))
-    mesh = Delaunay(centred / np.abs(centred).max())
-    sides = mesh.simplices[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)
-    twins = mesh.coplanar[:, [0, 2]]  # a point on top of another is in no triangle: join it to that one
-    return from_edges(len(points), np.vstack([sides, twins]))
+    # Qhull takes quadratic time on points in rows or circles, and breaks their ties by rounding: nudge them, always
+    # alike. That lays slivers along straight borders, whose edges would skip agents, so those triangles are left out.
+    unit = centred / np.abs(centred).max()
+    mesh = Delaunay(unit + np.random.default_rng(0).uniform(-_NUDGE, _NUDGE, unit.shape))
+    sides = np.diff(unit[mesh.simplices[:, [0, 1, 2, 0]]], axis=1)
+    solid = np.abs(np.linalg.det(sides[:, :2])) > 10 * _NUDGE * np.linalg.norm(sides, axis=2).max(axis=1)
+
+    def edges_of(triangles: np.ndarray) -> sparse.csr_array:
+        twins = mesh.coplanar[:, [0, 2]]  # a point on top of another may be in no triangle: join it to that one
+        return from_edges(len(points), np.vstack([triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2), twins]))
+
+    graph = edges_of(mesh.simplices[solid])
+    return edges_of(mesh.simplices) if len(cut_off(graph)) else graph
 
 
 def cut_off(graph: sparse.csr_array) -> np.ndarray:

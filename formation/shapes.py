@@ -14,11 +14,15 @@ from formation.lettering import spread_over_text
 
 
 def grid(count: int, *, spacing: float = 1.0, rows: int | None = None) -> np.ndarray:
-    """Rows abreast, numbered row by row from the front left; only the last row may be short. Default: near square."""
-    columns = math.ceil(count / (rows or round(math.sqrt(count))))
-    if rows is not None and math.ceil(count / columns) != rows:
-        raise ValueError(f"{count} agents in rows of {columns} fill {math.ceil(count / columns)} rows, not {rows}")
-    return -spacing * np.column_stack(np.divmod(np.arange(count), columns)).astype(float)
+    """Rows abreast, numbered row by row from the front left, the last one perhaps short. Default: near square."""
+    rows = rows or round(math.sqrt(count))
+    if rows > count:
+        raise ValueError(f"{count} agents cannot fill {rows} rows")
+    index, columns = np.arange(count), math.ceil(count / rows)
+    row = index // columns
+    if row[-1] + 1 < rows:  # full rows would leave the last one empty, so several are short by one
+        row = index * rows // count
+    return -spacing * np.column_stack([row, index - np.searchsorted(row, row)]).astype(float)
 
 
 def line(count: int, *, spacing: float = 1.0) -> np.ndarray:
@@ -41,7 +45,7 @@ def circle(count: int, *, spacing: float = 1.0, radius: float | None = None) -> 
     return radius * unit if radius else _spaced(unit, spacing)
 
 
-def polygon(count: int, *, sides: int, spacing: float = 1.0, radius: float | None = None) -> np.ndarray:
+def polygon(count: int, *, sides: int = 6, spacing: float = 1.0, radius: float | None = None) -> np.ndarray:
     """A regular outline, counterclockwise from a corner in front, corners filled first. `radius` is to a corner."""
     corners = circle(sides, radius=1.0)
     on_side = np.diff(-(-np.arange(sides + 1) * count // sides))

@@ -79,7 +79,11 @@ def _from_csv(path: Path) -> tuple[Track, ...]:
     table = read_table(path, MAX_BYTES, _QUANTITIES, _unheaded)
     if ("dx" in table.columns) != ("dy" in table.columns):
         raise refusal(path, "the header names only one of dx and dy", "Give both or neither", table.rows[0][0] - 1)
-    values = table.numbers([name for name in _QUANTITIES if name in table.columns], gaps=True)
+    names = [name for name in _QUANTITIES if name in table.columns]
+    values = table.numbers(names, gaps=True)
+    if unfilled := [name for name, column in zip(names, values.T, strict=True) if np.isnan(column).all()]:
+        mend = "Fill it in; only dx and dy may be left out, with their headers"
+        raise InputError(table.problem(0, name, "this column has no values", mend) for name in unfilled)
     values = np.pad(values, ((0, 0), (0, len(_QUANTITIES) - values.shape[1])))
     rows = _samples(table, values)
     agents, starts = np.unique(values[rows, 1], return_index=True)

@@ -12,6 +12,7 @@ from missions.files.text import MEGABYTE, refusal
 
 MAX_BYTES = 16 * MEGABYTE
 
+_SUMMARIES = ("total", "totals", "grand total", "sum", "mean", "average")
 _QUANTITIES = {
     axis: Quantity(
         (axis, f"pos{axis}", f"{axis}pos", f"position{axis}", f"{axis}position", *other), LENGTH, axis != "z"
@@ -25,6 +26,9 @@ def read_points(path: Path) -> np.ndarray:
     if path.suffix.lower() in (".yaml", ".yml"):
         return read_fleet(path)
     table = read_table(path, MAX_BYTES, _QUANTITIES, _unheaded)
+    line, last = table.rows[-1]
+    if any(cell.strip(": ").lower() in _SUMMARIES for cell in last):
+        raise refusal(path, "the last row is a summary, not a point", "Remove it", line)
     points = table.numbers([axis for axis in "xyz" if axis in table.columns])
     if "agent" not in table.columns or not readings(table.cell(0, "agent")):
         return points

@@ -16,6 +16,7 @@ from missions.files.text import read_text, refusal
 
 _DELIMITERS = "\t;|, "
 _HEAD = 100  # rows in which the header, or the first numbers, must come
+_COMMENT = re.compile(r"\s*#(?![0-9]|N/A|[A-Z/0]+[!?]|#*[,;\t])")  # not a name as #1, nor an error as #DIV/0! or ###
 _NO_VALUE = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-"}
 
 Row = tuple[int, list[str]]  # its line, and its cells
@@ -36,7 +37,7 @@ class Table:
         return cells[index] if index < len(cells) else ""
 
     def problem(self, row: int, name: str, what: str, mend: str) -> Problem:
-        key, value = self.columns[name].header, self.cell(row, name).strip()
+        key, value = self.columns[name].header, self.cell(row, name).strip() or "(empty)"
         return Problem(what, mend, str(self.path), self.rows[row][0], key, value)
 
     def numbers(self, names: Sequence[str], gaps: bool = False) -> np.ndarray:
@@ -106,8 +107,7 @@ def _rows(path: Path, lines: list[str], delimiter: str) -> Iterator[Row]:
 
 def _data(path: Path, lines: list[str], delimiter: str, start: int) -> Iterator[Row]:
     """The rows from line `start` on, but for comments."""
-    comment = re.compile(r"\s*#(?![0-9]|N/A)")
-    return (row for row in _rows(path, lines, delimiter) if row[0] >= start and not comment.match(lines[row[0] - 1]))
+    return (row for row in _rows(path, lines, delimiter) if row[0] >= start and not _COMMENT.match(lines[row[0] - 1]))
 
 
 def _numeric(cells: list[str]) -> bool:

@@ -1,5 +1,6 @@
 """YAML to plain data, with the line of every key. Scalars follow YAML 1.2, and no tag ever builds an object."""
 
+import gc
 import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
@@ -13,11 +14,12 @@ from missions.files.text import MEGABYTE, read_text, refusal
 
 MAX_BYTES = 16 * MEGABYTE
 MAX_DEPTH = 32
-MAX_VALUES = 2_000_000  # with aliases expanded
+MAX_VALUES = 1_000_000  # with aliases expanded
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _STANDARD_TAGS = {f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "null", "seq", "map")}
 _CONSTANTS = {"": None, "~": None, "null": None, "true": True, "false": False}
+_PASTED_SPACES = re.compile(r"(?<![^\n:, -])\xa0+")  # no-break spaces from a web page, where YAML needs plain ones
 _INTEGER = re.compile(r"[-+]?[0-9]{1,100}")
 _BASED_INTEGER = re.compile(r"0x[0-9a-f]{1,100}|0o[0-7]{1,100}")
 _FLOAT = re.compile(r"[-+]?(\.[0-9]+|[0-9]+(\.[0-9]*)?)(e[-+]?[0-9]+)?")
@@ -60,11 +62,19 @@ def resolve_scalar(text: str) -> Any:
 def read_yaml(path: Path, text_keys: Collection[str] = ()) -> Document:
     """Read a file of one document. Keys, and the values of `text_keys`, stay as typed: `name: 007` is not 7."""
     text = read_text(path, MAX_BYTES)
-    builder = _Builder(path, yaml.parse(text.content, _LOADER), text_keys)
+    content = _PASTED_SPACES.sub(lambda found: " " * len(found[0]), text.content)
+    if content.count(",") + content.count("- ") > MAX_VALUES:  # each marks a value: no need to parse them all first
+        raise _too_many(path, 1)
+    builder = _Builder(path, yaml.parse(content, _LOADER), text_keys)
+    collecting = gc.isenabled()
+    gc.disable()  # the tree has no cycles, and searching it for some again and again doubles the time
     try:
         roots = [builder.node(next(builder.events)) for e in builder.events if isinstance(e, yaml.DocumentStartEvent)]
     except yaml.YAMLError as error:
-        raise _syntax_error(path, text.content, error) from None
+        raise _syntax_error(path, content, error) from None
+    finally:
+        if collecting:
+            gc.enable()
     roots = [root for root in roots if root.value is not None]
     if not roots:
         raise refusal(path, "the file is empty but for comments", "Check that it was saved", line=1)
@@ -141,8 +151,12 @@ class _Builder:
         if depth > MAX_DEPTH:
             raise refusal(self.path, f"the nesting is over the limit of {MAX_DEPTH} levels", "Check the brackets", line)
         if self.values > MAX_VALUES:
-            what = f"with aliases expanded, the file is over the limit of {MAX_VALUES:,} values"
-            raise refusal(self.path, what, "Use fewer aliases, or move points to CSV files", line)
+            raise _too_many(self.path, line)
+
+
+def _too_many(path: Path, line: int) -> InputError:
+    what = f"the file is over the limit of {MAX_VALUES:,} values, counted with aliases expanded"
+    return refusal(path, what, "Move points to CSV files, or use fewer aliases", line)
 
 
 def _syntax_error(path: Path, content: str, error: yaml.YAMLError) -> InputError:
@@ -156,7 +170,9 @@ def _syntax_error(path: Path, content: str, error: yaml.YAMLError) -> InputError
     if error.context_mark is not None and error.context_mark.line != index:
         what += f" ({error.context} that begins on line {error.context_mark.line + 1})"
     mend = "Check the indentation, brackets and quotes, and that a space follows each colon"
-    if "\t" in lines[index]:
+    if "nesting" in what:
+        mend = f"Keep within the limit of {MAX_DEPTH} levels"
+    elif "\t" in lines[index]:
         mend = "Indent with spaces, not tabs"
     elif "escape" in what or "hexdecimal" in what:
         mend = "Write a path with / or in single quotes"

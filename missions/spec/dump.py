@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import numpy as np
 import yaml
 from scipy import sparse
 
@@ -41,14 +40,15 @@ def dump_mission(plan: Plan, extra_events: Events = ()) -> str:
         data["simulation"]["control_period"] = plan.world.control_period
     for (keys, formation), entry in zip(formations_of(mission), [data["start"], *data["waypoints"]], strict=True):
         if formation.file:
-            entry["points"] = np.asarray(plan.source_points[keys]).tolist()
+            entry["points"] = plan.source_points[keys].tolist()
             del entry["file"]
             entry.pop("plane", None)
     data["leaders"] = leader_numbers(legs[0].cost)
     for leg, entry in zip(legs, data["waypoints"], strict=True):
         if "leaders" in entry:
             entry["leaders"] = leader_numbers(leg.cost)
-    data["events"] += plain(extra_events)
+    events = [*data["events"], *(plain(event) for event in extra_events)]
+    data["events"] = [event for event in events if not event.get("run") or match(event["run"], plan.runs)]
 
     data["controllers"], specs = {}, available(mission)
     for number, name in enumerate(_controller_names(plan, extra_events), 1):
@@ -56,8 +56,6 @@ def dump_mission(plan: Plan, extra_events: Events = ()) -> str:
         entry["fly"] = name in plan.runs
         if isinstance(specs[name], Saved):
             entry["file"] = _gain_file(number)
-    flown = [event for event in data["events"] if not event.get("run") or match(event["run"], plan.runs)]
-    data["events"] = flown
     ordered = {key: data[key] for key in type(mission).model_fields if key in data}
     return yaml.dump(ordered, Dumper=_Dumper, sort_keys=False, default_flow_style=None, allow_unicode=True, width=116)
 

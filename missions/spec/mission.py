@@ -28,7 +28,7 @@ class Mission(Section):
     version: Annotated[int, Field(ge=1), NUMERIC, AfterValidator(_readable)] = VERSION
     name: Words = "mission"
     """Default: the file's stem."""
-    description: Annotated[Words, Field(max_length=1000)] | None = None
+    description: Words | None = None
     seed: Annotated[int, Field(ge=0, lt=2**64), NUMERIC] = 0
     """Fixes everything that is drawn at random."""
     agents: Agents = Field(default_factory=Agents)
@@ -74,7 +74,10 @@ def mission_schema() -> dict[str, Any]:
     properties["safety"]["anyOf"].append({"type": "boolean"})
     controllers = properties["controllers"]
     controllers["additionalProperties"]["anyOf"].append(empty)
-    controllers["properties"] = dict.fromkeys(TYPES, controllers["additionalProperties"])  # offers the names
+    typed = {"required": ["type"], **controllers["additionalProperties"]}
+    controllers["properties"] = {
+        name: {"anyOf": [{"$ref": f"#/$defs/{model.__name__}"}, typed]} for name, model in TYPES.items()
+    }
     controllers["type"], controllers["items"] = ["object", "array"], {"type": "string"}
     schema["$defs"]["Plugin"].pop("required")  # the type defaults to the name
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}

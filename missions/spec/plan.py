@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from formation import Cost, World
+from missions.spec import limits
 from missions.spec.mission import Mission
 from missions.spec.origin import Findings, Keys
 from missions.spec.resolve import controllers
@@ -88,6 +89,8 @@ def check_together(mission: Mission, findings: Findings, only: Sequence[str] | N
     flying = list(dict.fromkeys([*runs, *(switch.to for switch in switches)]))
     for name in flying:
         controllers.check_fleet_size(name, specs[name], mission, count, findings)
+    if findings.problems and count > limits.THOROUGH_AGENTS:
+        return None
     points = lay_out(mission, sources, count, findings)
     costs = leg_costs(mission, points, count, findings)
     for name, spec in mission.controllers.items():

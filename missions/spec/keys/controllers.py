@@ -74,7 +74,7 @@ class Learning(_Controller):
     """Learn again when the agents change."""
     budget: Positive | None = None
     """The most seconds of probing."""
-    accuracy: Annotated[Positive, Field(lt=1)] = 0.02
+    accuracy: Annotated[float, Field(gt=0, lt=1), NUMERIC] = 0.02
     """The relative error at which a learned gain is accepted."""
 
 

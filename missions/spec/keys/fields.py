@@ -7,7 +7,7 @@ from typing import Annotated, Any, get_args
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, TypeAdapter, model_validator
 from pydantic_core import core_schema
 
-from missions.errors import suggest
+from missions.errors import MOST_PRINTED, suggest
 from missions.files.yaml_tree import resolve_scalar
 from missions.spec import limits
 
@@ -42,6 +42,8 @@ class Section(BaseModel):
         """Spell keys as the fields do. A stray key is left for pydantic to refuse, with the reason as its value."""
         if not isinstance(data, dict):
             return data
+        if len(data) > MOST_PRINTED:
+            raise Fault(f"there are {len(data):,} keys here", f"Use only: {', '.join(cls.model_fields)}")
         fields, matched = cls.model_fields, {}
         for key, value in data.items():
             name = match(key, fields)

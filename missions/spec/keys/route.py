@@ -79,12 +79,12 @@ class ShapeOptions(Section):
     """Distance between neighbours in m. Default: 1."""
     rows: Count | None = None
     """Of a grid. Default: near square."""
-    angle: Annotated[Positive, Field(lt=360)] | None = None
+    angle: Annotated[float, Field(gt=0, lt=360), NUMERIC] | None = None
     """The opening of a wedge in degrees. Default: 90."""
     radius: Positive | None = None
     """Of a circle or polygon, in m, instead of `spacing`."""
     sides: Annotated[int, Field(ge=3, le=limits.ENTRIES), NUMERIC] | None = None
-    """Of a polygon."""
+    """Of a polygon. Default: 6."""
     text: Words | None = None
     """What the shape `text` spells."""
 

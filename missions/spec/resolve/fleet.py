@@ -19,15 +19,14 @@ def build_fleet(mission: Mission, count: int, findings: Findings) -> Fleet:
     )
 
 
-def matrices(spec: Mass, count: int, seed: int, keys: Keys, findings: Findings) -> np.ndarray:
-    """Masses or dampings (count, 2, 2). Each key draws from a stream of its own, so changing one shifts no other."""
+def matrices(spec: Mass, count: int, seed: int, keys: Keys, findings: Findings, change: int = 0) -> np.ndarray:
+    """Masses or dampings (count, 2, 2). Each, and each `change` in flight, is drawn from a stream of its own."""
     if isinstance(spec, list):
         one_each(spec, count, keys, findings)
         return np.array([as_matrix(entry) for entry in spec])
     if isinstance(spec, Uniform):
-        place = [key + 1 for key in keys if isinstance(key, int)]
         low, high = spec.uniform
-        values = stream(seed, "parameters", int(keys[-1] == "damping"), *place).uniform(low, high, count)
+        values = stream(seed, "parameters", int(keys[-1] == "damping"), change).uniform(low, high, count)
     else:
         values = np.full(count, spec)
     return values[:, None, None] * np.eye(2)

@@ -76,7 +76,7 @@ def lay_out(mission: Mission, sources: Sources, count: int, findings: Findings) 
 
 
 def _options(formation: Formation, keys: Keys, findings: Findings) -> dict[str, Any] | None:
-    """The shape's options, with its defaults, if they are the ones that it takes."""
+    """The shape's options, if they are the ones that it takes."""
     taken = list(inspect.signature(SHAPES[formation.shape]).parameters.values())[1:] if formation.shape else []
     given = {name: value for name in ShapeOptions.model_fields if (value := getattr(formation, name)) is not None}
     names, faults = [option.name for option in taken], []

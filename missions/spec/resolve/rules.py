@@ -20,7 +20,8 @@ def one_of(section: Section, names: Sequence[str], keys: Keys, findings: Finding
 def one_each(entries: Sized, count: int, keys: Keys, findings: Findings, noun: str = "entries") -> bool:
     """Whether there is an entry for each agent."""
     if len(entries) != count:
-        findings.refuse(keys, f"there are {len(entries):,} {noun} for {count:,} agents", "Give one for each agent")
+        what = f"the number of {noun} is {len(entries):,}, and of agents {count:,}"
+        findings.refuse(keys, what, "Give one for each agent")
     return len(entries) == count
 
 

@@ -45,6 +45,7 @@ def obstacles(mission: Mission, findings: Findings) -> Iterator[Obstacle]:
 
 def world_events(mission: Mission, count: int, findings: Findings) -> Iterator[Event]:
     """All events but the switches, whose keys are checked here all the same."""
+    changes = 0
     for index, spec in enumerate(mission.events):
         keys = ("events", index)
         action = _action(spec, keys, findings)
@@ -55,8 +56,12 @@ def world_events(mission: Mission, count: int, findings: Findings) -> Iterator[E
         elif action == "shove":
             yield Shove(spec.at, agents, np.array(spec.shove))
         elif action in ("mass", "damping") and spec.agents:
-            changes = {"mass": spec.mass, "damping": spec.damping}.items()
-            new = {k: matrices(v, len(agents), mission.seed, (*keys, k), findings) for k, v in changes if v is not None}
+            changes += 1
+            new = {
+                key: matrices(value, len(agents), mission.seed, (*keys, key), findings, changes)
+                for key, value in (("mass", spec.mass), ("damping", spec.damping))
+                if value is not None
+            }
             yield ChangeAgents(spec.at, agents, **new)
 
 

@@ -1,0 +1,51 @@
+import re
+from pathlib import Path
+
+import pytest
+import yaml
+from jsonschema import Draft202012Validator
+
+from missions.spec import dump_mission, load_mission, make_plan, mission_schema, starter_mission
+
+SCHEMA = mission_schema()
+VALIDATOR = Draft202012Validator(SCHEMA)
+REFERENCE = (Path(__file__).parents[3] / "docs" / "missions.md").read_text(encoding="utf-8")
+SMALL = {"agents": {"count": 2}, "start": {"shape": "grid"}, "waypoints": [{"shape": "line"}]}
+
+
+def test_the_schema_accepts_what_the_loader_accepts(everything):
+    Draft202012Validator.check_schema(SCHEMA)
+    VALIDATOR.validate(yaml.safe_load(everything.read_text(encoding="utf-8")))
+    VALIDATOR.validate(yaml.safe_load(dump_mission(make_plan(load_mission(everything)))))
+    VALIDATOR.validate(SMALL | {"controllers": {"lqr": None}, "safety": True})
+    VALIDATOR.validate(SMALL | {"controllers": ["lqr"]})
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [{"sed": 1}, {"start": {"shape": "blob"}}, {"leaders": [0]}, {"controllers": {"lqr": {"refine": True}}}],
+)
+def test_the_schema_marks_faults(fault):
+    assert not VALIDATOR.is_valid(SMALL | fault)
+
+
+@pytest.mark.parametrize("uncommented", [False, True])
+def test_the_starter_is_a_sound_mission_that_refers_to_the_schema(tmp_path, uncommented):
+    text = starter_mission('my: "first"', "my schema.json")
+    assert text.startswith("# yaml-language-server: $schema=my%20schema.json\n")
+    if uncommented:
+        text = re.sub(r"(?m)^( *)# (?=[a-z_]+:|  -)", r"\1", text)
+    VALIDATOR.validate(yaml.safe_load(text))
+    (tmp_path / "m.yaml").write_text(text, encoding="utf-8")
+    plan = make_plan(load_mission(tmp_path / "m.yaml"), ["ren"])
+    assert (plan.name, plan.warnings, bool(plan.world.obstacles)) == ('my: "first"', (), uncommented)
+
+
+def test_the_reference_names_every_key():
+    keys = {key for model in (SCHEMA, *SCHEMA["$defs"].values()) for key in model["properties"]}
+    assert {key for key in keys if not re.search(rf"[`{{ .]{key}[`:]", REFERENCE)} == set()
+
+
+def test_the_references_example_is_a_sound_mission():
+    example = yaml.safe_load(re.search(r"```yaml\n(.*?)```", REFERENCE, re.DOTALL)[1])
+    assert make_plan(load_mission(example), ["ren"]).warnings == ()
