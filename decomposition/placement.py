@@ -27,18 +27,21 @@ def place_leaders(graph: Any, count: int) -> tuple[int, ...]:
             f"the graph falls into {parts} unconnected parts, and each needs a leader; "
             f"connect them, or ask for at least {parts} leaders, not {count}"
         )
-    return tuple(sorted(agent + 1 for agent in spread(graph, count)))
+    return tuple(sorted(agent + 1 for agent in spread(graph, count, np.ones(graph.shape[0], bool))))
 
 
-def spread(graph: sparse.csr_array, count: int) -> list[int]:
-    """The centres, numbered from 0, of `count` even pieces."""
-    neighbours = neighbour_lists(graph)
+def spread(graph: sparse.csr_array, count: int, eligible: np.ndarray) -> list[int]:
+    """`count` of the `eligible` agents, numbered from 0: the nearest to the centres of as many even pieces."""
+    neighbours, free = neighbour_lists(graph), set(np.flatnonzero(eligible).tolist())
     _, part = connected_components(graph, directed=False)
-    centres = []
-    for first, share in zip(np.unique(part, return_index=True)[1], share_out(np.bincount(part), count), strict=True):
-        rim = list(_hops(neighbours, int(first)))[-1]
-        centres += [_centre(neighbours, piece) for piece in _carve(neighbours, _hops(neighbours, rim), share)]
-    return centres
+    shares = _share_out(np.bincount(part), np.bincount(part[eligible]), count)
+    chosen = []
+    for first, share in zip(np.unique(part, return_index=True)[1].tolist(), shares, strict=True):
+        *_, (rim, _) = _outward(neighbours, first)
+        for piece in _carve(neighbours, [agent for agent, _ in _outward(neighbours, rim)], share):
+            chosen.append(next(agent for agent, _ in _outward(neighbours, _centre(neighbours, piece)) if agent in free))
+            free.remove(chosen[-1])
+    return chosen
 
 
 def neighbour_lists(graph: sparse.csr_array) -> list[list[int]]:
@@ -46,29 +49,30 @@ def neighbour_lists(graph: sparse.csr_array) -> list[list[int]]:
     return [row.tolist() for row in np.split(graph.indices, graph.indptr[1:-1])]
 
 
-def share_out(sizes: np.ndarray, count: int) -> list[int]:
-    """Divide `count` among parts of these sizes: one each, then always to the part with most agents per share."""
+def _share_out(sizes: np.ndarray, most: np.ndarray, count: int) -> list[int]:
+    """Divide `count` among parts: one each, then always to the one with most agents per share, up to its `most`."""
     shares = [1] * len(sizes)
-    queue = sorted((-float(size), part) for part, size in enumerate(sizes))
+    queue = sorted((-float(size), part) for part, size in enumerate(sizes) if most[part] > 1)
     for _ in range(count - len(sizes)):
-        part = queue[0][1]
+        part = heapq.heappop(queue)[1]
         shares[part] += 1
-        heapq.heapreplace(queue, (-sizes[part] / shares[part], part))
+        if shares[part] < most[part]:
+            heapq.heappush(queue, (-sizes[part] / shares[part], part))
     return shares
 
 
-def _hops(neighbours: list[list[int]], start: int, within: set[int] | None = None) -> dict[int, int]:
-    """The distance of each agent from `start`, nearest first."""
-    hops, queue = {start: 0}, [start]
-    for agent in queue:
+def _outward(neighbours: list[list[int]], start: int, within: set[int] | None = None) -> Iterator[tuple[int, int]]:
+    """Each agent with its number of edges from `start`, nearest first."""
+    seen, queue = {start}, [(start, 0)]
+    for agent, hops in queue:
+        yield agent, hops
         for other in neighbours[agent]:
-            if other not in hops and (within is None or other in within):
-                hops[other] = hops[agent] + 1
-                queue.append(other)
-    return hops
+            if other not in seen and (within is None or other in within):
+                seen.add(other)
+                queue.append((other, hops + 1))
 
 
-def _carve(neighbours: list[list[int]], order: dict[int, int], count: int) -> Iterator[list[int]]:
+def _carve(neighbours: list[list[int]], order: list[int], count: int) -> Iterator[list[int]]:
     """Exactly `count` pieces, cut off one after another along a front that sweeps the agents in `order`.
 
     A scrap that the front has enclosed is passed over, and the next piece is smaller by as much.
@@ -104,5 +108,5 @@ def _cut_piece(neighbours: list[list[int]], start: int, size: int, free: set[int
 def _centre(neighbours: list[list[int]], piece: list[int]) -> int:
     """The member with the least sum of squared distances to a sample of the others."""
     within = set(piece)
-    sample = [_hops(neighbours, agent, within) for agent in piece[:: -(-len(piece) // _CENTRE_TRIALS)]]
+    sample = [dict(_outward(neighbours, agent, within)) for agent in piece[:: -(-len(piece) // _CENTRE_TRIALS)]]
     return min(piece, key=lambda agent: sum(hops[agent] ** 2 for hops in sample))

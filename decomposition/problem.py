@@ -33,6 +33,16 @@ class Problem:
     def agents(self) -> int:
         return len(self.leads)
 
+    @property
+    def anchored(self) -> bool:
+        """Whether each leader has a cluster of its own."""
+        return self.count == int(self.leads.sum())
+
+    @property
+    def largest(self) -> int:
+        """The most agents that one cluster can hold, leaving one for each of the others."""
+        return min(self.max_size, self.agents - self.count + 1)
+
 
 def read_graph(graph: Any) -> sparse.csr_array:
     """A checked copy of an N × N adjacency matrix, with no stored zeros and no diagonal (a Laplacian ignores it)."""

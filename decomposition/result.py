@@ -66,6 +66,9 @@ def trace_G2(graph: sparse.csr_array, labels: np.ndarray) -> float:
     return float(edges.data[labels[edges.row] != labels[edges.col]].sum())
 
 
-def cost(problem: Problem, labels: np.ndarray) -> float:
-    """What the problem's objective minimizes: links, or tr(G₂)."""
-    return (count_links if problem.objective == "links" else trace_G2)(problem.graph, labels)
+def rank(problem: Problem, labels: np.ndarray) -> tuple[float, int, float]:
+    """Lower is better: the problem's objective, then Σ size² (evenness), then the other objective."""
+    links = count_links(problem.graph, labels)
+    cut = float(f"{trace_G2(problem.graph, labels):.13g}")  # cuts that differ by rounding alone are a tie
+    unevenness = int((np.bincount(labels) ** 2).sum())
+    return (links, unevenness, cut) if problem.objective == "links" else (cut, unevenness, links)

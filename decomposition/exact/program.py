@@ -19,12 +19,11 @@ def solve_program(problem: Problem, node_limit: int) -> tuple[np.ndarray | None,
     x = cp.Variable((problem.agents, problem.count), boolean=True)
     edges = sparse.triu(problem.graph).tocoo()
     cut = cp.Variable(edges.nnz, bounds=[0, 1])
-    largest = min(problem.max_size, problem.agents - problem.count + 1)
-    rules = [cp.sum(x, axis=1) == 1, cp.sum(x, axis=0) <= largest, *_connected(problem, x, cut, edges, largest)]
+    rules = [cp.sum(x, axis=1) == 1, cp.sum(x, axis=0) <= problem.largest, *_connected(problem, x, cut, edges)]
     if problem.objective == "cut":
         goal = cp.Minimize(edges.data / edges.data.min() @ cut)
     else:
-        kappa, definition = _kappa(problem, x, edges, largest)
+        kappa, definition = _kappa(problem, x, edges)
         goal, rules = cp.Maximize(kappa), rules + definition
     program = cp.Problem(goal, rules)
     with warnings.catch_warnings():
@@ -34,14 +33,12 @@ def solve_program(problem: Problem, node_limit: int) -> tuple[np.ndarray | None,
     return x.value.argmax(axis=1) if found else None, program.status != cp.USER_LIMIT
 
 
-def _connected(
-    problem: Problem, x: cp.Variable, cut: cp.Variable, edges: sparse.coo_array, largest: int
-) -> list[cp.Constraint]:
+def _connected(problem: Problem, x: cp.Variable, cut: cp.Variable, edges: sparse.coo_array) -> list[cp.Constraint]:
     """Each cluster has one root among the leaders and is connected to it; `cut` is 1 on edges between clusters."""
-    leaders, count = np.flatnonzero(problem.leads), problem.count
+    leaders, count, largest = np.flatnonzero(problem.leads), problem.count, problem.largest
     identity = sparse.eye_array(problem.agents, format="csr")
     incidence = identity[edges.row] - identity[edges.col]
-    if len(leaders) == count:
+    if problem.anchored:
         root, rules = np.ones(count), [x[leaders] == np.eye(count)]
     else:
         # Clusters are numbered in the order of their first leaders, so that each partition appears once.
@@ -60,9 +57,7 @@ def _connected(
     ]
 
 
-def _kappa(
-    problem: Problem, x: cp.Variable, edges: sparse.coo_array, largest: int
-) -> tuple[cp.Expression, list[cp.Constraint]]:
+def _kappa(problem: Problem, x: cp.Variable, edges: sparse.coo_array) -> tuple[cp.Expression, list[cp.Constraint]]:
     """κ = Σ N_a N_b l_ab, linear as a sum over agents i of a count that is at most N_b, and 0 unless i is in a."""
     a, b = np.triu_indices(problem.count, 1)
     apart = cp.Variable((1, len(a)), boolean=True)
@@ -71,7 +66,7 @@ def _kappa(
     tails, heads = np.r_[edges.row, edges.col], np.r_[edges.col, edges.row]
     return cp.sum(spared), [
         x[tails][:, a] + x[heads][:, b] + apart <= 2,
-        spared <= largest * x[:, a],
-        spared <= largest * apart,
+        spared <= problem.largest * x[:, a],
+        spared <= problem.largest * apart,
         spared <= sizes[:, b],
     ]

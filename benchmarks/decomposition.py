@@ -1,0 +1,140 @@
+"""Measure the decomposition against its targets: `python benchmarks/decomposition.py`. Exits 1 on a miss.
+
+Times are CPU seconds.
+"""
+
+import sys
+import time
+import tracemalloc
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+from scipy import sparse
+from scipy.spatial import Delaunay, KDTree
+
+# Python puts a script's folder first on the path, where this file would hide the package of the same name.
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+
+from decomposition import Decomposition, DecompositionError, decompose, place_leaders
+
+Row = tuple[str, float, str, float]  # what, measured, "<=" or ">=" or "==", target
+OBJECTIVES = ("links", "cut")
+
+
+def from_edges(tails: np.ndarray, heads: np.ndarray, agents: int) -> sparse.csr_array:
+    edges = sparse.csr_array((np.ones(tails.size), (tails.ravel(), heads.ravel())), shape=(agents, agents))
+    return (edges + edges.T > 0).astype(float)
+
+
+def grid(agents: int) -> sparse.csr_array:
+    rows = next(rows for rows in range(int(agents**0.5), 0, -1) if agents % rows == 0)
+    return nx.to_scipy_sparse_array(nx.grid_2d_graph(rows, agents // rows))
+
+
+def delaunay(agents: int) -> sparse.csr_array:
+    corners = Delaunay(np.random.default_rng(0).random((agents, 2))).simplices
+    return from_edges(corners, np.roll(corners, 1, axis=1), agents)
+
+
+def nearest(agents: int) -> sparse.csr_array:
+    points = np.random.default_rng(0).random((agents, 2))
+    near = KDTree(points).query(points, 7)[1][:, 1:]
+    return from_edges(np.repeat(np.arange(agents), 6), near, agents)
+
+
+def ring(agents: int) -> sparse.csr_array:
+    return nx.to_scipy_sparse_array(nx.cycle_graph(agents))
+
+
+def line(agents: int) -> sparse.csr_array:
+    return nx.to_scipy_sparse_array(nx.path_graph(agents))
+
+
+def timed(work: Callable[..., Decomposition], *args: object, **options: object) -> tuple[Decomposition, float]:
+    start = time.process_time()
+    return work(*args, **options), time.process_time() - start
+
+
+def example_2() -> Iterator[Row]:
+    cliques = nx.disjoint_union_all([nx.complete_graph(3)] * 3)
+    cliques.add_edges_from([(2, 3), (5, 6)])
+    result, seconds = timed(decompose, nx.to_scipy_sparse_array(cliques), count=3, method="exact")
+    yield "Example 2: kappa", result.kappa, "==", 15
+    yield "Example 2: seconds", seconds, "<=", 1
+
+
+def random_request(seed: int) -> tuple[np.ndarray, dict]:
+    """A connected graph of 8 to 14 agents; by turns weighted, without leaders, with spare ones, and limited in size."""
+    rng = np.random.default_rng(seed)
+    agents, count = int(rng.integers(8, 15)), int(rng.integers(2, 6))
+    edges = np.triu(rng.random((agents, agents)) < rng.uniform(0, 0.4), 1)
+    edges[rng.integers(np.arange(1, agents)), np.arange(1, agents)] = True
+    weights = edges * (rng.uniform(0.2, 3, edges.shape) if seed % 2 else 1.0)
+    leaders = (rng.permutation(agents)[: count + 2 * (seed % 3)] + 1).tolist() if seed % 3 < 2 else None
+    max_size = -(-agents // count) + int(rng.integers(3)) if seed % 5 < 2 else None
+    return weights + weights.T, {"leaders": leaders, "count": count, "max_size": max_size}
+
+
+def agreement() -> Iterator[Row]:
+    for objective, score in zip(OBJECTIVES, ("kappa", "tr_G2"), strict=True):
+        hits: list[bool] = []
+        for graph, request in map(random_request, range(1000)):
+            try:
+                best = decompose(graph, objective=objective, method="exact", **request)
+            except DecompositionError:
+                continue  # proved impossible
+            try:
+                guess = decompose(graph, objective=objective, method="heuristic", **request)
+                hits.append(bool(np.isclose(getattr(guess, score), getattr(best, score), rtol=1e-9)))
+            except DecompositionError:
+                hits.append(False)
+            if len(hits) == 200:
+                break
+        yield f"{objective}: heuristic optimal on {len(hits)} random graphs, %", 100 * float(np.mean(hits)), ">=", 90
+
+
+def with_placed_leaders(graph: sparse.csr_array, **options: object) -> Decomposition:
+    return decompose(graph, place_leaders(graph, graph.shape[0] // 9), **options)
+
+
+def large_grid() -> Iterator[Row]:
+    for objective in OBJECTIVES:
+        result, seconds = timed(with_placed_leaders, grid(99 * 99), objective=objective, max_size=18)
+        yield f"99 x 99 grid, {objective}: seconds", seconds, "<=", 15
+        if objective == "cut":
+            yield "99 x 99 grid, cut: tr(G2)", result.tr_G2, "<=", 1.2 * 12672
+
+
+def peak_bytes(graph: sparse.csr_array) -> int:
+    tracemalloc.start()
+    with_placed_leaders(graph)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def scaling() -> Iterator[Row]:
+    for family in (grid, delaunay, nearest, ring, line):
+        small, large = family(1000), family(10_000)
+        base = float(np.median([timed(with_placed_leaders, small)[1] for _ in range(5)]))
+        result, seconds = timed(with_placed_leaders, large)
+        name = f"{family.__name__}, 10,000 agents"
+        yield f"{name} ({seconds:.1f} s): time over that of 1,000", seconds / base, "<=", 12
+        yield f"{name}: memory over that of 1,000", peak_bytes(large) / peak_bytes(small), "<=", 12
+        yield f"{name}: largest cluster", max(map(len, result.clusters)), "<=", 45  # five times the mean
+
+
+def main() -> int:
+    missed = 0
+    for measure in (example_2, agreement, large_grid, scaling):
+        for what, value, relation, target in measure():
+            met = {"<=": value <= target, ">=": value >= target, "==": value == target}[relation]
+            missed += not met
+            print(f"{what:<62}{value:>10.2f}   target {relation} {target:<8g}{'' if met else ' MISSED'}", flush=True)
+    return 1 if missed else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
