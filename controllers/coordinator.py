@@ -49,7 +49,9 @@ class Coordinator:
         """Its rows of K, as one block for each cluster that it hears, from those clusters' messages."""
         self._require(messages, "message")
         Xi = pseudo_inverse(messages[self.number])
-        rows = {k: Xi @ Phi @ pseudo_inverse(messages[k]).T @ messages[k].T for k, Phi in self._coupling.items()}
+        rows: dict[int, Array] = {
+            k: Xi @ Phi @ pseudo_inverse(messages[k]).T @ messages[k].T for k, Phi in self._coupling.items()
+        }
         rows[self.number] += np.linalg.solve(self._cluster.R, messages[self.number].T)
         return rows
 

@@ -50,7 +50,14 @@ class Settings:
 class OnlineLearner:
     """The safe law flies and probes; each cluster learns when its data suffice; then the joined gain takes over."""
 
-    def __init__(self, stages: Sequence[Stage], settings: Settings, executor: Executor | None = None) -> None:
+    def __init__(
+        self,
+        stages: Sequence[Stage],
+        settings: Settings,
+        executor: Executor | None = None,
+        notes: list[str] | None = None,
+    ) -> None:
+        """`stages` has one entry for each waypoint. What a user should be told is appended to `notes`."""
         self.settings, self._stages, self._map = settings, stages, map if executor is None else executor.map
         count = len(stages[0].cost.leaders)
         self._evidence = Evidence(count, settings.period, settings.learner, settings.noisy)
@@ -68,7 +75,16 @@ class OnlineLearner:
         self.history: list[Progress] = []
         """The clusters of every stage so far."""
         self.explore_time = self.solve_time = 0.0
-        self.notes: list[str] = []
+        self._notes = [] if notes is None else notes
+
+    @property
+    def learning(self) -> bool:
+        """Whether any agent is under the safe law."""
+        return bool(self._probed.any())
+
+    @property
+    def has_flown(self) -> bool:
+        return self.estimates is not None
 
     def rehearse(self) -> None:
         """What follows is a rehearsal, until the gain is learned. Its cost does not count, so probe firmly."""
@@ -79,8 +95,7 @@ class OnlineLearner:
         self._t = observation.t
         if self._stages[observation.waypoint] is not self._stage:
             self._regroup(self._stages[observation.waypoint])
-        learning = self.gain is None or self._probed.any()
-        if (learning or self.settings.adapt) and (window := self._evidence.observe(observation)):
+        if (self.learning or self.settings.adapt) and (window := self._evidence.observe(observation)):
             self._digest(window)
         if self.gain is None:
             return Command(force=self._safe.force(observation, self._probed))
@@ -101,8 +116,11 @@ class OnlineLearner:
         first, self._stage, self.gain = self._stage is None, stage, None
         self.clusters = [Progress(cluster, 0.0) for cluster in stage.hierarchy.clusters]
         self.history += self.clusters
+        # A rehearsal also gathers what the clusters of later waypoints will need.
+        later = {other for other in self._stages if other is not stage} if self.rehearsing else ()
+        largest = max((len(cluster.members) for other in later for cluster in other.hierarchy.clusters), default=1)
         for progress in self.clusters:
-            progress.next_attempt = self._needed(progress) if first else self._evidence.time_needed(1)
+            self._plan_attempt(progress, self._evidence.time_needed(largest))
         if not first:
             self._attempt(self.clusters)
         if self.gain is None:
@@ -158,7 +176,7 @@ class OnlineLearner:
             self._enter(waiting, "probing")
             return
         if self.settings.refine:
-            gain = refined(gain, estimates.A, estimates.B, self._stage, period, self.notes)
+            gain = refined(gain, estimates.A, estimates.B, self._stage, period, self._notes)
         self.gain, self.estimates, self._probed = gain, estimates, np.zeros_like(self._probed)
         self._monitor = Monitor(self._evidence.training) if self.settings.adapt else None
         self._enter(waiting, "flying")
@@ -175,9 +193,12 @@ class OnlineLearner:
 
     def _retry(self, clusters: list[Progress]) -> None:
         for progress in clusters:
-            last_chance = self._budget(progress) - BLOCK * self._evidence.window_time + 2 * INSTANT
-            progress.next_attempt = max(min(progress.probed * _PATIENCE, last_chance), self._needed(progress))
+            self._plan_attempt(progress, progress.probed * _PATIENCE)
             self._safe.insist(progress.cluster.members)
+
+    def _plan_attempt(self, progress: Progress, wanted: float) -> None:
+        last_chance = self._budget(progress) - BLOCK * self._evidence.window_time + 2 * INSTANT
+        progress.next_attempt = max(min(wanted, last_chance), self._needed(progress))
 
     def _start_over(self, progress: Progress) -> None:
         members = progress.cluster.members
@@ -186,7 +207,7 @@ class OnlineLearner:
         self._probed = self._probed.copy()
         self._probed[members] = True
         progress.lesson, progress.probed = Lesson(None), 0.0
-        progress.next_attempt = self._needed(progress)
+        self._plan_attempt(progress, 0.0)
         self._enter([progress], "probing")
 
     def _enter(self, clusters: list[Progress], phase: Phase) -> None:

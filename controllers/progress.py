@@ -57,7 +57,7 @@ def diagnosis(progress: Progress, learner: Learner, needed: float, noisy: bool) 
             "Allow that in `budget` and in the mission, use smaller clusters, or use `learner: identify`."
         )
     if progress.probed < needed:
-        return f"{head}: too little excitation, as it needs at least {needed:.1f} s. Allow that in `budget` and in the mission."
+        return f"{head}: too little excitation. It needs {needed:.1f} s: allow that in `budget` and in the mission."
     if learner == "adp" and noisy:
         return f"{head}: there is too much noise for adp ({progress.lesson.objection}). Use `learner: identify`."
     objection = progress.lesson.objection.removeprefix("too little excitation").strip(": ")

@@ -5,12 +5,13 @@ import math
 import numpy as np
 from scipy import linalg
 
+from controllers.evidence import mass_and_damping
 from controllers.gains import Gain
 from controllers.ren import RenGain
 from formation.arrays import block_diagonal
 from learning.samples import Array
 
-_EXACT_AGENTS = 150
+EXACT_AGENTS = 150
 _MARGIN, _STEPS, _GROWTH = 1.1, 400, 1e4
 
 
@@ -20,7 +21,7 @@ def is_stable(A: Array, B: Array, gain: Gain, period: float | None) -> bool:
     Up to 150 agents, by the closed loop's eigenvalues. For more, the sampled loop is run from a random state at a
     period 10% longer, where an instability is fast enough to show; Theorem 1 then vouches for the continuous one.
     """
-    exact = len(A) <= _EXACT_AGENTS
+    exact = len(A) <= EXACT_AGENTS
     if period is None:
         return not exact or np.linalg.eigvals(block_diagonal(A) - block_diagonal(B) @ gain.K).real.max() < 0
     generator = np.zeros((len(A), 6, 6))
@@ -30,7 +31,7 @@ def is_stable(A: Array, B: Array, gain: Gain, period: float | None) -> bool:
     if exact:
         return bool(np.abs(np.linalg.eigvals(Phi - Gamma @ gain.K)).max() < 1)
     if isinstance(gain, RenGain):  # its springs, held, act as a negative damping that grows too slowly to show below
-        damping = -np.linalg.solve(B[:, 2:], A[:, 2:, 2:])
+        damping = mass_and_damping(A, B)[1]
         if np.linalg.eigvalsh(damping + damping.transpose(0, 2, 1)).min() < gain.stiffness * period:
             return False
     x = np.random.default_rng(0).standard_normal(4 * len(A))

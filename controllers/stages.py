@@ -55,15 +55,15 @@ def model_gain(fleet: Fleet, stage: Stage, refine: bool, period: float | None, n
 
 
 class Designed:
-    """Flies `law(*inputs(waypoint))`, designing again only when one of those inputs is a new object."""
+    """Flies `law(*inputs(observation))`, designing again only when one of those inputs is a new object."""
 
-    def __init__(self, law: Callable[..., Gain], inputs: Callable[[int], Sequence[object]]) -> None:
+    def __init__(self, law: Callable[..., Gain], inputs: Callable[[Observation], Sequence[object]]) -> None:
         self._law, self._inputs = law, inputs
         self._designed_for: Sequence[object] | None = None
         self._command = Command()
 
     def act(self, observation: Observation) -> Command:
-        inputs = self._inputs(observation.waypoint)
+        inputs = self._inputs(observation)
         if inputs != self._designed_for:
             self._command, self._designed_for = Command(self._law(*inputs)), inputs
         return self._command

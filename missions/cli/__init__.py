@@ -1,0 +1,41 @@
+"""The command line. Each command loads what it needs only when it runs, so that `--help` answers at once."""
+
+import sys
+
+import typer
+
+from missions.cli import decompose, export, learn, library, reproduce, run
+from missions.cli.terminal import complain
+from missions.errors import InputError
+
+__all__ = ["main"]
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+app.command()(run.run)
+app.command("list")(library.list_missions)
+app.command()(library.new)
+app.command()(library.check)
+app.command()(decompose.decompose)
+app.command()(learn.learn)
+app.command()(export.export)
+app.command()(reproduce.reproduce)
+
+
+@app.callback(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+def _about() -> None:
+    """Fly robot formations with the optimal LQR, Ren's law and hierarchical reinforcement learning, side by side.
+
+    With no command, this is `run paper`. Exit status: 0 done, 1 a run failed, 2 bad input.
+    """
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run the command line, and exit with its status."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")  # a terminal's code page may lack κ
+    try:
+        app((sys.argv[1:] if arguments is None else arguments) or ["run", "paper"], prog_name="formation-sim")
+    except InputError as error:
+        complain(str(error))
+        sys.exit(2)

@@ -1,0 +1,58 @@
+"""The results as rows of text, for the terminal, the window and the report alike."""
+
+from collections.abc import Callable
+
+from missions.errors import printable
+from missions.results.records import Results, Run
+
+
+def figure(value: float) -> str:
+    """A cost, to two decimals where that suits its size."""
+    return f"{value:,.2f}" if 1 <= abs(value) < 1e7 or value == 0 else f"{value:.4g}"
+
+
+def _name(run: Run) -> str:
+    return printable(" → ".join([run.controller, *(switch["to"] for switch in run.switches)]))
+
+
+def _status(run: Run) -> str:
+    return run.status if run.status != "ok" else "partial" if run.partial else "missed" if run.missed else "ok"
+
+
+def _share(part: int, whole: int) -> str:
+    return f"{part / max(whole, 1):.1%}"
+
+
+def table(results: Results) -> tuple[list[str], list[list[str]]]:
+    """Headings and rows. A column that applies to no run is left out."""
+    columns: dict[str, Callable[[Run], str | None]] = {
+        "controller": _name,
+        "status": _status,
+        "J": lambda run: None if run.J is None else figure(run.J),
+        "J_u": lambda run: None if run.J_u is None else figure(run.J_u),
+        "gap to LQR": lambda run: None if (gap := results.gap(run)) is None else f"{gap:+.2%}" if gap else "0",
+        "links": lambda run: None if run.links is None else f"{run.links:,}",
+        "contacts": lambda run: None if run.collisions is None else f"{run.collisions:,}",
+        "filter acted": lambda run: _share(run.safety["acted"], run.safety["samples"]) if run.safety else None,
+        "messages": lambda run: f"{run.network['messages']:,}" if run.network else None,
+        "learning": lambda run: run.learner and f"{run.explore_time:.1f} s + {run.solve_time:.2f} s",
+    }
+    cells = {heading: [cell(run) for run in results.runs] for heading, cell in columns.items()}
+    kept = {heading: [text or "-" for text in texts] for heading, texts in cells.items() if any(texts)}
+    return list(kept), [list(row) for row in zip(*kept.values(), strict=True)]
+
+
+def remarks(results: Results) -> list[str]:
+    """What the table cannot say: how each learner learned, and all that went wrong."""
+    lines = []
+    for run in results.runs:
+        said = [run.message, *run.missed, *run.notes]
+        if run.learner:
+            where = "in a rehearsal, which J leaves out" if run.rehearsal else "in flight, which J includes"
+            said.insert(0, f"probed for {run.explore_time:.1f} s {where}; {run.learner} took {run.solve_time:.2f} s")
+        if run.safety and run.safety["infeasible"]:
+            said.append(f"the safety filter found no safe force {run.safety['infeasible']:,} times, and braked")
+        if run.partial:
+            said.append(f"stopped at {run.duration:g} s" if run.duration is not None else "stopped in the rehearsal")
+        lines += [printable(f"{run.controller}: {text}") for text in said if text]
+    return lines

@@ -1,0 +1,89 @@
+"""From a controller's settings to the controller. Only here is it decided who is told the true model."""
+
+from bisect import bisect
+from concurrent.futures import Executor
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import zip_longest
+
+from controllers.gains import planar_gain
+from controllers.limits import AUTO_ADP_AGENTS
+from controllers.online import OnlineLearner, Settings
+from controllers.ren import ren_gain
+from controllers.stages import Designed, Stage, model_gain
+from formation import ChangeAgents, Fleet, World
+from formation.control import Controller
+from formation.route import INSTANT
+from learning.lesson import Learner
+from missions.runner.plugins import Plugin, PluginController, factories
+from missions.spec import ControllerPlan
+from missions.spec.keys import controllers as keys
+
+
+@dataclass(frozen=True, eq=False)
+class Context:
+    """What one run's controllers are built from."""
+
+    world: World
+    plugins: tuple[Plugin, ...] = ()
+    executor: Executor | None = None
+    notes: list[str] = field(default_factory=list)
+
+
+def build(planned: ControllerPlan, context: Context, rehearsal: bool = False) -> Controller:
+    """The controller; a learner will have a `rehearsal`, or else learn in flight."""
+    spec, world, stages = planned.spec, context.world, stages_of(planned, context.world)
+    match spec:
+        case keys.Ren():
+            return Designed(ren_gain, lambda seen: (stages[seen.waypoint].cost, spec.graph == "complete"))
+        case keys.Lqr() | keys.Hlqr():
+            law = partial(model_gain, refine=refines(spec), period=world.control_period, notes=context.notes)
+            times, fleets = fleet_history(world)
+            return Designed(law, lambda seen: (fleets[bisect(times, seen.t + INSTANT) - 1], stages[seen.waypoint]))
+        case keys.Rl() | keys.Hrl():
+            settings = Settings(
+                learner=choose_learner(spec, stages, world.sensors.noisy, rehearsal),
+                period=world.sample_period,
+                sampled=world.control_period is not None,
+                noisy=world.sensors.noisy,
+                max_force=world.fleet.max_force,
+                seed=world.seed,
+                adapt=spec.adapt,
+                refine=refines(spec),
+                budget=spec.budget,
+                accuracy=spec.accuracy,
+            )
+            return OnlineLearner(stages, settings, context.executor, context.notes)
+        case keys.Saved():
+            return Designed(partial(planar_gain, planned.gain), lambda seen: ())
+        case keys.Plugin():
+            return PluginController(factories(context.plugins)[spec.type], spec.options, world)
+
+
+def fleet_history(world: World) -> tuple[list[float], list[Fleet]]:
+    """The true agents from the start, and from each change on."""
+    times, fleets = [0.0], [world.fleet]
+    for event in sorted(world.events, key=lambda event: event.at):
+        if isinstance(event, ChangeAgents):
+            times.append(event.at)
+            fleets.append(event.applied_to(fleets[-1]))
+    return times, fleets
+
+
+def stages_of(planned: ControllerPlan, world: World) -> list[Stage]:
+    """One stage for each waypoint, shared by those that share a cost."""
+    pairs = zip_longest(world.legs, planned.decompositions)
+    shared = {leg.cost: Stage(leg.cost, found.clusters if found else None) for leg, found in pairs}
+    return [shared[leg.cost] for leg in world.legs]
+
+
+def choose_learner(spec: keys.Learning, stages: list[Stage], noisy: bool, rehearsal: bool) -> Learner:
+    """`auto` is adp, the paper's learner, wherever it is known to serve: on clean data from small clusters."""
+    if spec.learner != "auto":
+        return spec.learner
+    largest = max(len(group) for stage in set(stages) for group in stage.clusters or [range(len(stage.cost.leaders))])
+    return "adp" if rehearsal and not noisy and not spec.adapt and largest <= AUTO_ADP_AGENTS else "identify"
+
+
+def refines(spec: keys.AnyController) -> bool:
+    return isinstance(spec, keys.Hierarchical) and spec.refine
