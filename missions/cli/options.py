@@ -1,9 +1,12 @@
 """Arguments and options that several commands share."""
 
+import re
 from pathlib import Path
 from typing import Annotated
 
 import typer
+
+from missions.errors import InputError, Problem
 
 Mission = Annotated[str, typer.Argument(metavar="MISSION", help="A mission file, or a bundled mission's name.")]
 SavedRun = Annotated[Path, typer.Argument(metavar="DIR", help="A folder that `run --out` wrote.")]
@@ -17,6 +20,20 @@ Plugins = Annotated[
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document, and nothing else.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace what an earlier command wrote there.")]
+Video = Annotated[Path | None, typer.Option(metavar="FILE", help="Film it to a .gif or .mp4, with no window.")]
+Size = Annotated[str, typer.Option(metavar="WxH", help="Of the window or the video, in pixels.")]
+Speed = Annotated[float, typer.Option(min=1 / 16, max=64, metavar="X", help="Mission seconds to a real second.")]
+Fps = Annotated[int | None, typer.Option(min=1, max=60, metavar="N", help="The video's frames a second.")]
+
+
+def size(text: str) -> tuple[int, int]:
+    """Width and height from `1280x720`."""
+    found = re.fullmatch(r"(\d{3,4})[x×](\d{3,4})", text.strip().lower())
+    if not found or not (640 <= int(found[1]) <= 3840 and 360 <= int(found[2]) <= 2160):
+        raise InputError(
+            Problem("this is not a size from 640x360 to 3840x2160", "Try 1280x720", key="--size", value=text)
+        )
+    return int(found[1]), int(found[2])
 
 
 def names(values: list[str] | None) -> list[str] | None:
