@@ -22,15 +22,15 @@ graph: {grid: [3, 3]}           # who keeps formation with whom. Or delaunay, ri
 weights: {formation: 1, leader: 1, effort: 1}
 
 # A formation is a shape (grid, line, wedge, circle, polygon, text), `points: [[x, y], ...]` or `file: points.csv`.
-start: {shape: grid, rows: 3, spacing: 1}
+start: {shape: grid, rows: 3, spacing: 2}
 waypoints:
-  - {shape: wedge, spacing: 1, center: [8, 0], assign: nearest, duration: 15}
-  - {shape: circle, radius: 2, center: [14, 4], assign: nearest, speed: 1.5}   # no duration: until all have settled
+  - {shape: wedge, spacing: 2, center: [8, 0], assign: nearest, duration: 15}
+  - {shape: circle, radius: 3, center: [16, 4], assign: nearest, speed: 1.5}   # no duration: until all have settled
 
 # disturbances:
 #   - {type: gust, amplitude: [0.02, 0.02]}   # N. Or constant, sine, decaying-cosine
 # obstacles:
-#   - {circle: {center: [11, 5.5], radius: 0.5}}
+#   - {circle: {center: [12, 7], radius: 0.5}}
 # safety: {margin: 0.05}        # turns collision avoidance on
 # sensors: {position_noise: 0.001, velocity_noise: 0.001}
 # network: {delay: 0.02, loss: 0.05}
