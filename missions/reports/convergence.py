@@ -1,0 +1,121 @@
+"""How each learner fared: its clusters' phases, and the validation error of each try."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from missions.reports.style import GREY, in_charge, key, label, panels, pens, run_names, title
+from missions.reports.text import legend
+from missions.results import Results, Run
+from missions.spec import Plan, plan_controller
+from missions.spec.keys.controllers import Learning
+
+_PHASES = {
+    "probing": ("#EEDD88", "probing"),
+    "learned": ("#99DDFF", "learned, waiting"),
+    "flying": ("#4477AA", "flying its gain"),
+}
+_MOST_NAMED = 8
+
+
+def convergence(results: Results, plan: Plan) -> Figure:
+    """A row for each run that learned. A rehearsal comes before time 0."""
+    runs = [run for run in results.runs if run.learning]
+    pen = pens(run_names(results, plan))
+    figure, grid = panels(2 * len(runs), 2, 2.4)
+    entries: dict[str, Artist] = {}
+    for run, left, right in zip(runs, grid[::2], grid[1::2], strict=True):
+        title(left, label(run))
+        title(right, f"learner: {run.learner}")
+        specs = [plan_controller(plan, name).spec for name in in_charge(run)]
+        entries |= _draw_phases(left, run, [isinstance(spec, Learning) for spec in specs])
+        accuracy = [spec.accuracy for spec in specs if isinstance(spec, Learning)][-1]
+        entries |= _draw_tries(right, run.learning or [], accuracy, pen[run.controller]["color"])
+    legend(figure, [(handle, name) for name, handle in entries.items()])
+    return figure
+
+
+def spells(run: Run) -> Iterator[tuple[int, str, float, float]]:
+    """(cluster from 1, phase, from, to) in mission time. A cluster lasts until a later one takes over its agents."""
+    rehearsal = run.rehearsal["duration"] if run.rehearsal else 0.0
+    taken: dict[int, float] = {}
+    for number, cluster in reversed(list(enumerate(run.learning or (), start=1))):
+        times = [phase["t"] - rehearsal * phase["rehearsal"] for phase in cluster["phases"]]
+        times.append(min(taken.get(agent, run.duration or 0.0) for agent in cluster["agents"]))
+        taken |= dict.fromkeys(cluster["agents"], times[0])
+        for phase, (begin, end) in zip(cluster["phases"], pairwise(times), strict=True):
+            yield number, phase["phase"], begin, end
+
+
+def _draw_phases(axes: Axes, run: Run, learns: list[bool]) -> dict[str, Artist]:
+    """`learns` says of each controller in turn whether it is a learner."""
+    clusters, every, entries = run.learning or [], list(spells(run)), dict[str, Artist]()
+    half = 0.35 if len(clusters) <= 40 else 0.5
+    for phase, (colour, name) in _PHASES.items():
+        found = [(row, begin, end) for row, other, begin, end in every if other == phase and end > begin]
+        bars = [[(a, row - half), (b, row - half), (b, row + half), (a, row + half)] for row, a, b in found]
+        if bars:
+            axes.add_collection(PolyCollection(bars, facecolors=colour, linewidths=0, antialiased=False))
+            entries[name] = Patch(color=colour)
+    if failed := [(begin, row) for row, phase, begin, _ in every if phase == "failed"]:
+        entries["gave up"] = axes.plot(*np.transpose(failed), "X", color="black", ms=5, clip_on=False)[0]
+    handovers = [0.0, *(switch["at"] for switch in run.switches), run.duration or 0.0]
+    for learner, (begin, end) in zip(learns, pairwise(handovers), strict=True):
+        if not learner:
+            entries["another law flies"] = axes.axvspan(begin, end, color="0.9", linewidth=0, zorder=2)
+    if run.rehearsal:
+        axes.axvline(0, color="black", linewidth=0.8)
+    axes.autoscale_view()
+    axes.set(xlabel="time (s)" + "; the rehearsal is before 0" * bool(run.rehearsal), ylim=(len(clusters) + 0.6, 0.4))
+    if len(clusters) <= _MOST_NAMED:
+        axes.set_yticks(range(1, len(clusters) + 1), [_members(cluster["agents"]) for cluster in clusters])
+        axes.set_ylabel("cluster's agents")
+    else:
+        axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
+        axes.set_ylabel("cluster")
+    return entries
+
+
+def _draw_tries(axes: Axes, clusters: list[dict[str, Any]], accuracy: float, colour: Any) -> dict[str, Artist]:
+    """A line for each cluster. A try that gave no stable gain has no error, and is marked along the top."""
+    series = [[(a["probed"], a["validation_error"]) for a in cluster["attempts"]] for cluster in clusters]
+    lines = [np.array(tries, dtype=float).reshape(-1, 2) for tries in series]
+    probed, error = np.concatenate(lines).T
+    error, few = np.maximum(error, 1e-16), len(clusters) <= 40
+    known = np.append(error[np.isfinite(error)], accuracy)
+    axes.set(xlabel="probing (s)", ylabel="validation error (relative)", yscale="log")
+    axes.set(xlim=(0, 1.08 * probed.max(initial=0) or 1), ylim=(known.min() / 5, top := known.max() * 5))
+    axes.grid(color="0.92")
+    axes.set_axisbelow(True)
+    axes.axhline(accuracy, color=GREY, linestyle="--", linewidth=1)
+    axes.add_collection(LineCollection(lines, colors=[colour], linewidths=0.8 if few else 0.2), autolim=False)
+    entries: dict[str, Artist] = {"accuracy asked": Line2D([], [], color=GREY, linestyle="--", linewidth=1)}
+    kinds = {
+        "accurate try": (error <= accuracy, "o", colour),
+        "rejected try": (error > accuracy, "o", "white"),
+        "no stable gain": (np.isnan(error), "^", "white"),
+    }
+    for name, (chosen, marker, face) in kinds.items():
+        if chosen.any():
+            heights = np.nan_to_num(error[chosen], nan=top)
+            axes.plot(probed[chosen], heights, marker, color=colour, mfc=face, ms=5 if few else 2, clip_on=False)
+            entries[name] = key(marker, markerfacecolor="white" if face == "white" else GREY)
+    if not len(probed):
+        axes.text(0.5, 0.25, "too few samples for a try", transform=axes.transAxes, ha="center", fontsize=8)
+    return entries
+
+
+def _members(agents: list[int]) -> str:
+    """1–6 or 2, 5, 8; or the first agent and how many more, where that is too long."""
+    runs = np.split(agents, np.flatnonzero(np.diff(agents) != 1) + 1)
+    text = ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+    return text if len(text) <= 16 else f"{agents[0]} and {len(agents) - 1} more"

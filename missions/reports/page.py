@@ -1,0 +1,131 @@
+"""The report: every plot that has something to show, as files and in one self-contained page."""
+
+import base64
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from html import escape
+from pathlib import Path
+from string import Template
+
+from matplotlib.figure import Figure
+
+from missions.errors import InputError, Problem, printable, suggest
+from missions.palette import controller_colours
+from missions.reports.clusters import clusters, groupings
+from missions.reports.convergence import convergence
+from missions.reports.curves import costs, errors, forces
+from missions.reports.links import linked_runs, links
+from missions.reports.paths import paths
+from missions.reports.style import FORMATS, flown, run_names, save
+from missions.results import Results
+from missions.results.table import remarks, table
+from missions.spec import Plan
+
+
+@dataclass(frozen=True)
+class Plot:
+    stem: str
+    heading: str
+    caption: str
+    draw: Callable[[Results, Plan], Figure]
+    shows: Callable[[Results, Plan], object] = lambda results, plan: flown(results)
+    """False or empty where there is nothing to draw."""
+
+
+_PLOTS = (
+    Plot("paths", "Paths", "Where the agents flew, and where they stood as each waypoint ended.", paths),
+    Plot(
+        "errors",
+        "Errors",
+        "How far the worst agent is from its target, and how far the fleet is out of shape, wherever it is.",
+        errors,
+    ),
+    Plot("forces", "Forces", "The forces that were really applied, without the disturbances.", forces),
+    Plot("costs", "Running costs", "Each curve ends at the table's value. Lower is better.", costs),
+    Plot(
+        "clusters",
+        "Clusters",
+        "The formation graph, with agents coloured by cluster. κ counts the pairs of agents that need no link.",
+        clusters,
+        groupings,
+    ),
+    Plot("links", "Links", "The pairs of agents that each run's last gain couples.", links, linked_runs),
+    Plot(
+        "learning",
+        "Learning",
+        "Each cluster probes, and tries to learn once its data suffice. The validation error is how far samples "
+        "that played no part in the learning would move the gain; it flies only below the dashed line.",
+        convergence,
+        lambda results, plan: any(run.learning for run in results.runs),
+    ),
+)
+PLOTS = {plot.stem: plot.draw for plot in _PLOTS}
+"""Each plot by its file's stem."""
+
+_TERMS = {
+    "J": "The whole cost, ∫ xᵀQx + uᵀRu dt: being out of formation, the leaders being off target, and force.",
+    "J_u": "The effort alone, ∫ uᵀu dt, in N² s. Lower is better for both.",
+    "gap to LQR": "How much more J is than under the LQR, which knows the true model and links every pair.",
+    "links": "The pairs of agents that must communicate. Fewer is cheaper.",
+    "contacts": "How often an agent touched another, or an obstacle.",
+    "filter acted": "The share of samples at which the safety filter changed a force.",
+    "messages": "States sent over the network.",
+    "learning": "Simulated seconds of probing + seconds of computing.",
+}
+
+
+def write_report(results: Results, plan: Plan, folder: Path, formats: Sequence[str] = ("png",)) -> None:
+    """Write report.html and the plots into `folder`: always as PNG, and also in `formats` (pdf, svg)."""
+    if unknown := [kind for kind in formats if kind not in FORMATS]:
+        raise InputError(Problem(f"plots cannot be saved as {unknown[0]}", suggest(unknown[0], FORMATS)))
+    folder.mkdir(parents=True, exist_ok=True)
+    sections = []
+    for plot in _PLOTS:
+        if plot.shows(results, plan):
+            figure = plot.draw(results, plan)
+            for kind in dict.fromkeys(["png", *formats]):
+                save(figure, folder / f"{plot.stem}.{kind}")
+            sections.append(_section(plot, (folder / f"{plot.stem}.png").read_bytes(), figure.get_figwidth()))
+
+    headings, rows = table(results)
+    page = Template(Path(__file__).with_name("page.html").read_text(encoding="utf-8")).substitute(
+        name=_text(results.mission),
+        description=_text(" ".join((plan.mission.description or "").split())),
+        facts=_facts(results, plan),
+        table=_table(headings, rows, results, plan) if rows else "<p>Nothing was flown.</p>",
+        remarks="".join(f"<li>{_text(line)}</li>" for line in [*remarks(results), *results.warnings]),
+        terms="".join(f"<dt>{term}</dt><dd>{_TERMS[term]}</dd>" for term in headings if term in _TERMS),
+        plots="\n".join(sections),
+    )
+    (folder / "report.html").write_text(page, encoding="utf-8")
+
+
+def _text(text: str) -> str:
+    return escape(printable(text))
+
+
+def _facts(results: Results, plan: Plan) -> str:
+    world, period = plan.world, plan.world.control_period
+    counts = {"agent": len(world.fleet), "waypoint": len(world.legs), "obstacle": len(world.obstacles)}
+    facts = [f"{count:,} {word}{'s' * (count > 1)}" for word, count in counts.items() if count]
+    facts += ["continuous feedback" if period is None else f"feedback every {period:g} s", f"seed {results.seed}"]
+    return " · ".join(facts + ["<strong>partial: stopped before its end</strong>"] * results.partial)
+
+
+def _table(headings: list[str], rows: list[list[str]], results: Results, plan: Plan) -> str:
+    colours = controller_colours(run_names(results, plan))
+    lines = ["<tr>" + "".join(f'<th scope="col">{_text(heading)}</th>' for heading in headings) + "</tr>"]
+    for run, (name, status, *cells) in zip(results.runs, rows, strict=True):
+        lines.append(
+            f'<tr><th scope="row"><i style="background: rgb{colours[run.controller]}"></i>{_text(name)}</th>'
+            f'<td class="{"ok" if status == "ok" else "amiss"}">{_text(status)}</td>'
+            + "".join(f"<td>{_text(cell)}</td>" for cell in cells)
+            + "</tr>"
+        )
+    return "<table>\n" + "\n".join(lines) + "\n</table>"
+
+
+def _section(plot: Plot, png: bytes, inches: float) -> str:
+    source = f"data:image/png;base64,{base64.b64encode(png).decode('ascii')}"
+    image = f'<img alt="{plot.heading}" width="{round(120 * inches)}" src="{source}">'
+    return f"<section><h2>{plot.heading}</h2><p>{escape(plot.caption)}</p>{image}</section>"
