@@ -39,7 +39,7 @@ class Barriers:
 
     def gradient(self, rows: Indices, agents: Indices) -> Array:
         """n·∂(q + T q̇)⁺/∂u, (R, 2), of one agent for each of the rows."""
-        response = self.vehicles.response[agents]
+        response = self.vehicles.response.take(agents, axis=0)
         ahead = response[:, :2] + self.headway[rows, None, None] * response[:, 2:]
         return np.einsum("ri,rij->rj", self.gaps.normal[rows], ahead)
 
@@ -55,9 +55,12 @@ def barriers(vehicles: Vehicles, gaps: Gaps, velocity: Array, disturbance: Array
     own, strength = np.append(headways(vehicles, velocity, braking), 0), np.append(braking, np.inf)
     T, weaker = np.maximum(own[i], own[j]), np.minimum(strength[i], strength[j])
     overlap = np.minimum(_PARTING_SPEED * T, 0.15 * weaker * T**2)  # more would ask too much to make it good
-    h = np.maximum(gaps.size, -overlap) + T * (_along(gaps, velocity)[0] - 2 * vehicles.speed_doubt)
-    # Quick on the way down, so that the filter acts late; on the way back up, at a rate that the brakes can follow.
-    rate = 2 / np.where(h > 0, np.sqrt(least * T), T)
+    closing = -_along(gaps, velocity)[0]
+    h = np.maximum(gaps.size, -overlap) - T * (closing + 2 * vehicles.speed_doubt)
+    # h may fall quickly, so that the filter acts late. It is to rise at a rate that the brakes can follow, unless
+    # the bodies would meet first.
+    urgency = closing / (np.maximum(gaps.size, 0) + vehicles.margin / 2 + vehicles.allowance[i])
+    rate = np.where(h > 0, 2 / np.sqrt(least * T), np.maximum(2 / T, urgency))
     acceleration = np.minimum(vehicles.allowance[i] / least**2, 0.02 * weaker)
     unforced = times(vehicles.drift, velocity) + times(vehicles.response, disturbance)
     return Barriers(vehicles, gaps, T, -np.expm1(-rate * dt) * h, acceleration * T * dt, unforced)

@@ -47,7 +47,7 @@ class SafetyFilter:
         kick = lengths(times(vehicles.response[:, 2:], wanted + disturbance)).max() / vehicles.period
         T = headways(vehicles, velocity, braking)
         reach = 2 * T * (lengths(velocity) + 2 * vehicles.speed_doubt + kick * T)
-        gaps = self._lookout.gaps(vehicles, seen.state[:, :2], reach)
+        gaps = self._lookout.gaps(vehicles, seen.state, reach)
         safe = self._projection.nearest(
             barriers(vehicles, gaps, velocity, disturbance, braking),
             wanted,

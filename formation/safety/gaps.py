@@ -39,18 +39,19 @@ class Lookout:
         self._suspects = np.arange(count)
         """Agents whose centre may be inside a polygon."""
 
-    def gaps(self, vehicles: Vehicles, positions: Array, reach: Array) -> Gaps:
+    def gaps(self, vehicles: Vehicles, state: Array, reach: Array) -> Gaps:
         """Obstacles count as far as `reach` (N,) m beyond each agent's clearance."""
-        parts = [self._between_agents(vehicles, positions)]
+        parts = [self._between_agents(vehicles, state)]
         if self._outline is not None:
-            parts.append(self._to_obstacles(self._outline, vehicles.clearance, positions, reach))
+            parts.append(self._to_obstacles(self._outline, vehicles.clearance, state[:, :2], reach))
         return Gaps(*(np.concatenate(field) for field in zip(*parts, strict=True)))
 
-    def _between_agents(self, vehicles: Vehicles, positions: Array) -> tuple[np.ndarray, ...]:
+    def _between_agents(self, vehicles: Vehicles, state: Array) -> tuple[np.ndarray, ...]:
         self._age += vehicles.period
-        width = vehicles.width
+        positions, width = state[:, :2], vehicles.width
         if self._pairs is None or (self._count > ALL_PAIRS and self._age >= _REFRESH - 1e-9):
-            self._pairs, self._age = watched_pairs(positions, width), 0.0
+            ahead = positions + 0.75 * vehicles.headway * state[:, 2:]
+            self._pairs, self._age = watched_pairs(positions, ahead, width), 0.0
         i, j = self._pairs
         offset = positions.take(i, axis=0) - positions.take(j, axis=0)
         distance = lengths(offset)

@@ -32,7 +32,7 @@ class Outline:
         return np.divmod(np.concatenate(found), len(self.starts))
 
     def away(self, points: Array, pieces: Indices) -> tuple[Array, Array]:
-        """Distances (P,) and unit normals (P, 2) from each of the pieces to its point. On a side, the normal is outward."""
+        """Distances (P,) and unit normals (P, 2) from each piece to its point; outward for a point on a side."""
         sides = self.sides[pieces]
         offset = offset_from_segments(points, self.starts[pieces], sides)
         distance = lengths(offset)

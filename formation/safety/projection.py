@@ -1,4 +1,4 @@
-"""The nearest forces that meet every barrier, from programs over just the barriers that matter."""
+"""The nearest forces that meet every barrier, from programs over just the conditions that matter."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,10 +10,11 @@ from scipy.sparse.csgraph import connected_components
 from formation.agents import saturate
 from formation.arrays import Array, Indices, Mask
 from formation.safety.barriers import Barriers
-from formation.safety.program import LIMIT_ROWS, build, solve
+from formation.safety.limits import octagons
+from formation.safety.program import Request, build, solve
 
-_CLOSE = 40
-"""A barrier enters the program if the last sample's change would meet it by less than this many tolerances."""
+_CLOSE, _CLOSE_TO_LIMIT = 40, 0.7
+"""A barrier enters the program if it is met by less than this many tolerances; a limit, if this share of it is used."""
 _ACCEPTED = 3
 """Tolerances by which an answer may miss a barrier."""
 
@@ -29,74 +30,83 @@ class Projected:
 
 
 class Projection:
-    """Each sample starts from the answer to the one before."""
+    """Each sample starts from the answer to the one before, and every answer is checked against all barriers."""
 
     def __init__(self, count: int) -> None:
-        self._change = np.zeros((count, 2))
-        self._limit_duals = np.zeros((count, LIMIT_ROWS))
+        self._change, self._limit_duals = np.zeros((count, 2)), np.zeros((count, 4))
         self._keys: Indices = np.empty(0, np.intp)
         self._duals: Array = np.empty(0)
 
-    def nearest(self, barriers: Barriers, wanted: Array, weight: Array, brake: Callable[[], Array]) -> Projected:
-        """If no force is safe for a group of agents, they `brake`, as nearly as keeps their shortfalls least."""
-        gaps, nobody = barriers.gaps, np.zeros(len(wanted), bool)
+    def nearest(self, barriers: Barriers, wanted: Array, priority: Array, brake: Callable[[], Array]) -> Projected:
+        """If no force is safe for a group of agents, they ask to `brake` instead, and miss their barriers least."""
+        gaps, limit, braking = barriers.gaps, barriers.vehicles.fleet.max_force, np.zeros(len(wanted), bool)
         slack = barriers.slack(wanted)
         if not (slack < 0).any():
-            self._change[:], self._limit_duals[:], self._keys = 0, 0, self._keys[:0]
-            return Projected(wanted, nobody, nobody)
-        duals = np.zeros(len(slack))
-        place = gaps.key.searchsorted(self._keys).clip(max=len(slack) - 1)
-        known = gaps.key[place] == self._keys
-        duals[place[known]] = self._duals[: len(known)][known]
-        chosen = (duals < 0) | (barriers.slack(wanted + self._change) < _CLOSE * barriers.tolerance)
+            self._change[:], self._limit_duals[:], self._keys, self._duals = 0, 0, self._keys[:0], self._duals[:0]
+            return Projected(wanted, braking, braking)
+        self._recall(gaps.key)
+        request = Request(wanted, priority, octagons(wanted, limit), braking)
+        chosen = (self._duals < 0) | (barriers.slack(wanted + self._change) < _CLOSE * barriers.tolerance)
         chosen[slack.argmin()] = True
-        braking = nobody
-        while True:  # every round adds a barrier or a braking agent
-            rows = np.flatnonzero(chosen)
-            force, blocked, conflict = self._round(barriers, rows, wanted, weight, braking, duals)
-            slack = barriers.slack(force) / barriers.tolerance
+        sides = request.limits.nearing(wanted + self._change, _CLOSE_TO_LIMIT)
+        while True:  # every round adds a barrier, a side or a braking agent
+            conflict = self._solve(barriers, request, np.flatnonzero(chosen), sides)
+            blocked = _involved(barriers, self._duals < 0)
+            asked = request.force + self._change
+            force = np.where(blocked[:, None], saturate(asked, limit), request.force)
             if not conflict.any():
-                conflict = chosen & (slack < -_ACCEPTED)
-                if (~chosen & (slack < -1)).any():
-                    chosen |= slack < _CLOSE
+                slack = barriers.slack(force) / barriers.tolerance
+                overlooked = (~chosen & (slack < -1)).any() or (~sides & request.limits.nearing(asked, 1.001)).any()
+                if overlooked and (slack < -1).any():
+                    chosen, sides = chosen | (slack < _CLOSE), sides | request.limits.nearing(asked, _CLOSE_TO_LIMIT)
                     continue
-            if not (conflict & ~braking[gaps.first]).any():
-                break
-            braking = braking | _group(barriers, rows, gaps.first[conflict])
+                conflict = slack < -_ACCEPTED
+            if not (stranded := _group(barriers, chosen, conflict) & ~braking).any():
+                return Projected(force, blocked, braking)
+            braking = braking | stranded
             wanted = np.where(braking[:, None], brake(), wanted)
-            duals[braking[gaps.first]], self._change[braking], self._limit_duals[braking] = 0, 0, 0
-        self._keys, self._duals = gaps.key[duals < 0], duals[duals < 0]
-        return Projected(force, blocked, braking)
+            request = Request(wanted, priority, octagons(wanted, limit), braking)
+            sides |= stranded[:, None] & (limit is not None)
+            self._duals[stranded[gaps.first]], self._change[stranded], self._limit_duals[stranded] = 0, 0, 0
 
-    def _round(
-        self, barriers: Barriers, rows: Indices, wanted: Array, weight: Array, braking: Mask, duals: Array
-    ) -> tuple[Array, Mask, Mask]:
-        """Solve one program and update `duals`. Returns the forces, who is blocked, and the barriers in conflict."""
-        gaps, limit = barriers.gaps, barriers.vehicles.fleet.max_force
-        soft = np.append(braking, False)
-        program = build(barriers, rows, wanted, weight, soft[gaps.first[rows]] | soft[gaps.second[rows]])
-        agents = program.agents
-        start = duals[rows] if limit is None else np.append(duals[rows], self._limit_duals[agents])
-        solution = solve(program, self._change[agents], start)
-        pressing, blocked = np.zeros(len(duals), bool), np.zeros(len(soft), bool)
-        if not solution.possible:
-            blame = np.abs(solution.duals[: len(rows)])
-            pressing[rows] = blame >= 0.01 * blame.max()
-            return wanted, blocked[:-1], pressing
-        pressing[rows] = solution.duals[: len(rows)] < -1e-6 * program.tolerance
-        duals[rows] = solution.duals[: len(rows)] * pressing[rows]
-        blocked[gaps.first[pressing]] = blocked[gaps.second[pressing]] = True
-        self._change[:], self._limit_duals[:] = 0, 0
-        self._change[agents] = solution.change
-        if limit is not None:
-            self._limit_duals[agents] = solution.duals[len(rows) :].reshape(-1, LIMIT_ROWS)
-        force = np.where(blocked[:-1, None], saturate(wanted + self._change, limit), wanted)
-        return force, blocked[:-1], np.zeros_like(pressing)
+    def _recall(self, keys: Indices) -> None:
+        """Carry the duals over to this sample's gaps."""
+        active = self._duals < 0
+        place = keys.searchsorted(self._keys[active]).clip(max=len(keys) - 1)
+        known, duals = keys[place] == self._keys[active], np.zeros(len(keys))
+        duals[place[known]] = self._duals[active][known]
+        self._keys, self._duals = keys, duals
+
+    def _solve(self, barriers: Barriers, request: Request, rows: Indices, sides: Mask) -> Mask:
+        """Update the change and the duals by one program. Returns the barriers that it found in conflict."""
+        program = build(barriers, request, rows, sides)
+        start = np.append(self._duals[rows], self._limit_duals[program.sides])
+        solution = solve(program, self._change[program.agents], start)
+        duals, conflict = solution.duals[: len(rows)], np.zeros(len(self._duals), bool)
+        if solution.change is None:
+            conflict[rows] = np.abs(duals) >= 0.01 * np.abs(duals).max()
+        else:
+            self._change[:], self._limit_duals[:] = 0, 0
+            self._change[program.agents] = solution.change
+            self._limit_duals[program.sides] = solution.duals[len(rows) :]
+            self._duals[rows] = duals * (duals < -1e-6 * program.tolerance)
+        return conflict
 
 
-def _group(barriers: Barriers, rows: Indices, agents: Indices) -> Mask:
-    """The `agents`, and all that the barriers `rows` tie to them."""
-    count, first, second = len(barriers.unforced), barriers.gaps.first[rows], barriers.gaps.second[rows]
-    ties = sparse.csr_array((np.ones(len(rows)), (first, np.where(second < count, second, first))), (count, count))
-    labels = connected_components(ties, directed=False)[1]
+def _involved(barriers: Barriers, rows: Mask) -> Mask:
+    """The agents (N,) on either side of these barriers."""
+    both = np.append(barriers.gaps.first[rows], barriers.gaps.second[rows])
+    return np.bincount(both, minlength=len(barriers.unforced) + 1)[:-1] > 0
+
+
+def _group(barriers: Barriers, chosen: Mask, conflict: Mask) -> Mask:
+    """The agents (N,) of the barriers in `conflict`, and all that the `chosen` barriers tie to them."""
+    agents = _involved(barriers, conflict)
+    if not agents.any():
+        return agents
+    paired = chosen & (barriers.gaps.second < len(agents))
+    ends = (barriers.gaps.first[paired], barriers.gaps.second[paired])
+    labels = connected_components(sparse.csr_array((np.ones(paired.sum()), ends), (len(agents),) * 2), directed=False)[
+        1
+    ]
     return np.isin(labels, labels[agents])

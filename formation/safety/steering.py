@@ -33,7 +33,8 @@ class Steering:
     def __init__(self, outline: Outline | None, count: int) -> None:
         self._outline, self._roadmaps = outline, dict[int, Roadmap]()
         self._blocked, self._detouring = np.zeros(count, bool), np.zeros(count, bool)
-        self._resistance, self._to_corner = np.zeros((count, 2)), np.zeros((count, 2))
+        self._resistance: Array = np.zeros((count, 2))
+        self._to_corner = np.zeros((count, 2))
         self._stuck, self._pace = np.zeros(count), np.zeros(count)
         self._temper = 1 + np.arange(count) * (math.sqrt(5) - 1) / 2 % 1  # no two alike, so one of any two prevails
         self._age = math.inf
