@@ -39,14 +39,14 @@ def learn_hierarchical(
     learner: Learner = "identify",
     first_gain: ArrayLike | None = None,
     accuracy: float = 0.02,
-    window: int = 60,
+    window: int | None = None,
     executor: Executor | None = None,
 ) -> Learned:
     """Learn the hierarchical gain from one record per agent; with no `clusters`, the optimal gain.
 
     `adp` needs the agents sampled at the same times, and a `first_gain` of the fleet's size whose block for each
     cluster stabilizes that cluster (zero by default, which suits stable agents). Records are cut into windows of
-    `window` samples, some of which are held out: longer windows average more noise away, and need more data. A gain
+    `window` samples (by default up to 60), some of which are held out: longer windows average more noise away, and need more data. A gain
     whose validation error on those is above `accuracy` raises `LearningError`. An `executor` learns the clusters
     side by side.
     """
@@ -88,17 +88,17 @@ def algorithm_1(
     return Learned(gain, estimates, iterations, errors)
 
 
-def study_agent(samples: Samples, number: int, n: int, m: int, learner: Learner, window: int) -> Study:
+def study_agent(samples: Samples, number: int, n: int, m: int, learner: Learner, window: int | None) -> Study:
     if learner not in ("adp", "identify"):
         raise DesignError(f"unknown learner {learner!r}: use 'adp' or 'identify'")
-    if window < 1:
+    if window is not None and window < 1:
         raise DesignError(f"window is {window}: give a number of samples, at least 1")
     if (samples.x.shape[1], samples.u.shape[1]) != (n, m):
         raise DesignError(
             f"agent {number} has {n} states and {m} inputs in the objective, "
             f"but {samples.x.shape[1]} and {samples.u.shape[1]} in its samples"
         )
-    return study(samples.intervals(), window, learner)
+    return study(samples.intervals(), window or min(max(len(samples.t) // 17, 3), 60), learner)
 
 
 def exercise(

@@ -1,7 +1,7 @@
 """A better gain on exactly the links of the paper's gain.
 
 The expected cost tr(P_K Σ) has the gradient 2 (RK − BᵀP_K) X_K. With X_K and P_K frozen it is a quadratic in K, which
-each cluster minimizes over its own links (Anderson and Moore's iteration); those steps precondition an L-BFGS search.
+each cluster minimizes over its own links (Anderson and Moore's iteration). Halving the step keeps it a descent.
 """
 
 from collections.abc import Sequence
@@ -26,6 +26,8 @@ from learning.samples import Array
 _MAX_ITERATIONS = 30
 _ENOUGH = 1e-3
 """Stop once a step gains less than this share of all that has been gained."""
+_ROUNDING = 1e-10
+"""The paper's gain can be exactly optimal for a translation; within this share of its cost, another is no worse."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,31 +61,33 @@ def maneuvers(count: int) -> list[Array]:
 def improve(
     agents: Sequence[Agent], objective: Objective, hierarchy: Hierarchy, gain: Gain, covariances: Sequence[Array]
 ) -> Refinement:
-    """Descend on the sum of the `covariances`, keeping the last gain that is no worse than `gain` on each of them."""
-    (A, B), Q, R, spread = stack(agents), objective.Q.toarray(), objective.R.toarray(), np.sum(covariances, axis=0)
+    """Descend on a weighted sum of the `covariances`, raising the weight of any on which the gain has become worse."""
+    (A, B), Q, R = stack(agents), objective.Q.toarray(), objective.R.toarray()
 
     def evaluate(K: Array) -> tuple[Lyapunov, Array, Array]:
         loop = Lyapunov(A - B @ K)
         P = loop.cost(Q + K.T @ R @ K) if loop.stable else Q
         return loop, P, np.array([np.vdot(P, part) if loop.stable else np.inf for part in covariances])
 
-    K = gain.K
+    K, weights = gain.K, np.ones(len(covariances))
     loop, P, costs = evaluate(K)
     first, best = costs, Refinement(gain, False, float(costs.sum()), float(costs.sum()))
     for _ in range(_MAX_ITERATIONS if loop.stable else 0):
-        X = loop.gramian(spread)
+        X = loop.gramian(sum(weight * part for weight, part in zip(weights, covariances, strict=True)))
         step = _solve_on_links(hierarchy, X, -(R @ K - B.T @ P) @ X)
         for length in 0.5 ** np.arange(8):
             loop, P, trial = evaluate(K + length * step)
-            if trial.sum() < costs.sum():
+            if weights @ trial < weights @ costs:
                 break
         else:
             break
-        K, gained, costs = K + length * step, costs.sum() - trial.sum(), trial
-        if (costs <= first).all():
+        K, gained, costs = K + length * step, weights @ (costs - trial), trial
+        worse = costs > first * (1 + _ROUNDING)
+        weights[worse] *= 10
+        if not worse.any():
             best = Refinement(MatrixGain(sparse.csr_array(K), gain.links), True, best.cost_before, float(costs.sum()))
-        if gained < _ENOUGH * (first.sum() - costs.sum()):
-            break
+            if gained < _ENOUGH * (weights @ (first - costs)):
+                break
     return best
 
 

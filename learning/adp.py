@@ -17,7 +17,7 @@ from learning.samples import Array, Intervals
 _MAX_ITERATIONS = 40
 _CONVERGED = 1e-4
 """A relative change of K. Convergence is quadratic, so what remains is about its square."""
-_ROWS_PER_UNKNOWN = 3
+_EQUATIONS_PER_UNKNOWN = 1.5
 _WORST_CONDITION = 1e11
 
 
@@ -31,30 +31,40 @@ def policy_iteration(data: Intervals, Q: Array, R: Array, first_gain: Array) -> 
     (_, n), (_, m) = data.x.shape, data.w.shape
     if len(data) < unknowns(n, m):
         raise LearningError(f"too little excitation: {len(data)} samples for {unknowns(n, m)} unknowns")
-    group = max(1, len(data) // (_ROWS_PER_UNKNOWN * unknowns(n, m)))
-    xx, x_rate, xw = (_integrals(data, other, group) for other in (data.x, data.rate, data.w))
-
-    # Any positive definite weight reveals B. One that suits the data's scale keeps P well conditioned.
-    K, weight = first_gain, np.diag(1 / np.maximum((data.x**2).mean(axis=0), 1e-300))
-    inputs = -2 * (xw + xx @ K.T).reshape(len(xx), -1)
-    first = _least_squares(np.hstack([_symmetric_part(x_rate), inputs]), -np.tensordot(xx, weight))
-    B = np.linalg.solve(_definite(first[: -n * m], n), first[-n * m :].reshape(n, m))
-
-    x_free = x_rate - xw @ B.T
+    K, B = first_gain, _input_matrix(data, first_gain)
+    drift = data.rate - data.w @ B.T
     for iteration in range(1, _MAX_ITERATIONS + 1):
-        regressor = _symmetric_part(x_free - xx @ (B @ K).T)
-        P = _from_entries(_least_squares(regressor, -np.tensordot(xx, Q + K.T @ R @ K)), n)
+        regressor = _symmetric_part(_integrals(data, drift - data.x @ (B @ K).T, unknowns(n, 0)))
+        P = _from_entries(_least_squares(regressor, -_costs(data, Q + K.T @ R @ K, unknowns(n, 0))), n)
         previous, K = K, np.linalg.solve(R, B.T @ P)
         if np.linalg.norm(K - previous) <= _CONVERGED * np.linalg.norm(K):
             return Solution(P, K, iteration)
     raise LearningError(f"policy iteration did not converge in {_MAX_ITERATIONS} iterations")
 
 
-def _integrals(data: Intervals, other: Array, group: int) -> Array:
-    """∫ x otherᵀ over each run of `group` intervals."""
-    rows = len(data) // group
-    left, right = (v[: rows * group].reshape(rows, group, -1) for v in (data.x * data.h[:, None], other))
-    return left.transpose(0, 2, 1) @ right
+def _input_matrix(data: Intervals, K: Array) -> Array:
+    """B, from the solve for P and PB. Any definite weight serves; one of the data's scale keeps P well conditioned."""
+    (m, n), weight = K.shape, np.diag(1 / np.maximum((data.x**2).mean(axis=0), 1e-300))
+    on_P = _symmetric_part(_integrals(data, data.rate, unknowns(n, m)))
+    on_PB = -2 * _integrals(data, data.w + data.x @ K.T, unknowns(n, m)).reshape(len(on_P), -1)
+    solution = _least_squares(np.hstack([on_P, on_PB]), -_costs(data, weight, unknowns(n, m)))
+    return np.linalg.solve(_definite(solution[: -n * m], n), solution[-n * m :].reshape(n, m))
+
+
+def _grouped(values: Array, count: int) -> Array:
+    """Rows (T, k) in equal runs (equations, length, k), which leave enough equations for `count` unknowns."""
+    length = max(1, int(len(values) / (_EQUATIONS_PER_UNKNOWN * count)))
+    return values[: len(values) // length * length].reshape(-1, length, values.shape[1])
+
+
+def _integrals(data: Intervals, other: Array, count: int) -> Array:
+    """∫ x otherᵀ over each run."""
+    return _grouped(data.x * data.h[:, None], count).transpose(0, 2, 1) @ _grouped(other, count)
+
+
+def _costs(data: Intervals, W: Array, count: int) -> Array:
+    """∫ xᵀWx over each run."""
+    return _grouped((data.x @ W) * data.x * data.h[:, None], count).sum(axis=(1, 2))
 
 
 def _symmetric_part(products: Array) -> Array:
