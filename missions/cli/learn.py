@@ -56,7 +56,8 @@ def learn(
         print(f"... and {len(rows) - 50:,} more agents\n" * (len(rows) > 50))
         print(
             f"{summary['learner']} learned a gain on {summary['links']:,} links, "
-            f"reading the force as {summary['force']}.\nThe worst cluster's validation error is {max(summary['validation_error']):.2g}."
+            f"reading the force as {summary['force']}.\n"
+            f"The worst cluster's validation error is {max(summary['validation_error']):.2g}."
         )
         for note in summary["notes"]:
             print(f"note: {note}")

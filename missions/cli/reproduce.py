@@ -19,8 +19,9 @@ def reproduce(
     from missions.results.storage import to_json
     from missions.results.writing import atomically, claim
 
-    for name in formation.FIGURES if out is not None else ():
-        claim(out / name, overwrite)  # type: ignore[operator]
+    if out is not None:
+        for name in formation.FIGURES:
+            claim(out / name, overwrite)
     with activity(lambda: "learning Table I"):
         document = {"version": 1, "table_1": cliques.table_1()}
     with activity(lambda: "learning Table II"):
@@ -32,9 +33,9 @@ def reproduce(
     if as_json:
         print(to_json(document))
     else:
-        print("Jing, Bai, George and Chakrabortty, arXiv 2008.06604. Each cell is ours (the paper's).\n")
+        print("Jing, Bai, George and Chakrabortty, arXiv 2008.06604, worked again.\n")
         for title, headings, rows in tables.side_by_side(document):
-            print_table(headings, rows, title)
+            print_table(headings, rows, title, text=2)
             print()
         print("Known causes of difference:", *(f"- {line}" for line in tables.DIFFERENCES), sep="\n")
     if out is None:

@@ -49,7 +49,8 @@ def save_results(
         for run, entry in zip(results.runs, summary["runs"], strict=True):
             entry["file"] = run.trajectory and f"{stems[run.controller]}.npz"
             if run.trajectory is not None:
-                np.savez(draft / entry["file"], **vars(run.trajectory) | ({} if run.K is None else {"K": run.K}))
+                gain: dict[str, Any] = {} if run.K is None else {"K": run.K}
+                np.savez(draft / entry["file"], **vars(run.trajectory), **gain)
         for name, content in mission_files.items():
             if isinstance(content, str):
                 (draft / name).write_text(content, encoding="utf-8")

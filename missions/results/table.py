@@ -42,14 +42,21 @@ def table(results: Results) -> tuple[list[str], list[list[str]]]:
     return list(kept), [list(row) for row in zip(*kept.values(), strict=True)]
 
 
+def _probing(run: Run) -> str:
+    rehearsed = run.rehearsal["duration"] if run.rehearsal else 0.0
+    in_flight = (run.explore_time or 0.0) - rehearsed
+    parts = [f"{rehearsed:.1f} s in a rehearsal, which J leaves out"] * bool(run.rehearsal)
+    parts += [f"{in_flight:.1f} s in flight, which J includes"] * (in_flight > 0.05 or not run.rehearsal)
+    return f"probed for {', and '.join(parts)}"
+
+
 def remarks(results: Results) -> list[str]:
     """What the table cannot say: how each learner learned, and all that went wrong."""
     lines = []
     for run in results.runs:
         said = [run.message, *run.missed, *run.notes]
         if run.learner:
-            where = "in a rehearsal, which J leaves out" if run.rehearsal else "in flight, which J includes"
-            said.insert(0, f"probed for {run.explore_time:.1f} s {where}; {run.learner} took {run.solve_time:.2f} s")
+            said.insert(0, f"{_probing(run)}; {run.learner} solved in {run.solve_time:.2f} s")
         if run.safety and run.safety["infeasible"]:
             said.append(f"the safety filter found no safe force {run.safety['infeasible']:,} times, and braked")
         if run.partial:
