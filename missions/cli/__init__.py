@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from missions.cli import decompose, export, learn, library, reproduce, run
+from missions.cli import decompose, export, learn, library, replay, reproduce, run, sweep
 from missions.cli.terminal import complain
 from missions.errors import InputError
 
@@ -17,7 +17,9 @@ app.command()(library.new)
 app.command()(library.check)
 app.command()(decompose.decompose)
 app.command()(learn.learn)
+app.command()(replay.replay)
 app.command()(export.export)
+app.command()(sweep.sweep)
 app.command()(reproduce.reproduce)
 
 

@@ -1,0 +1,66 @@
+"""The window and the video. pygame is loaded only when one of them is asked for.
+
+A source (a live comparison, or a saved run) gives scenes; a session plays it; a screen draws the session, for the
+window and the video alike.
+"""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+from missions.runner import Comparison
+from missions.viewer.display import no_display
+from missions.viewer.encoders import check_video
+from missions.viewer.session import Session
+from missions.viewer.sources.live import Live
+from missions.viewer.sources.recorded import Recorded
+
+__all__ = ["check_video", "film", "film_saved", "no_display", "watch", "watch_saved"]
+
+os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
+
+Size = tuple[int, int]
+Stopped = Callable[[], bool]
+
+
+def watch(
+    comparison: Comparison,
+    reload: Callable[[], Comparison],
+    stopped: Stopped,
+    *,
+    size: Size = (1280, 720),
+    speed: float = 1.0,
+    close_at_end: bool = False,
+) -> Comparison:
+    """Fly in a window until it is closed or `stopped`, and give the comparison then in force, between two steps.
+
+    `reload` reads the mission again; the window shows its `InputError`.
+    """
+    from missions.viewer.window import show
+
+    live = Live(comparison, reload)
+    show(Session(live, speed, stopped), size, close_at_end)
+    return live.comparison
+
+
+def film(
+    comparison: Comparison, path: Path, stopped: Stopped, *, size: Size, speed: float, fps: int | None = None
+) -> None:
+    """Fly to the end, or until `stopped`, with no display, and write a GIF or an MP4 in place of any file there."""
+    from missions.viewer.video import record
+
+    record(Session(Live(comparison), speed, stopped), path, size, fps)
+
+
+def watch_saved(folder: Path, stopped: Stopped, *, size: Size, speed: float) -> None:
+    """As `watch`, for what `run --out` saved."""
+    from missions.viewer.window import show
+
+    show(Session(Recorded(folder), speed, stopped), size, close_at_end=False)
+
+
+def film_saved(folder: Path, path: Path, stopped: Stopped, *, size: Size, speed: float, fps: int | None = None) -> None:
+    """As `film`, for what `run --out` saved."""
+    from missions.viewer.video import record
+
+    record(Session(Recorded(folder), speed, stopped), path, size, fps)

@@ -1,0 +1,98 @@
+"""The comparison in figures: who is ahead and on how many links, and the curves of cost, effort and error."""
+
+import math
+
+import numpy as np
+import pygame
+
+from missions.viewer.draw import marks
+from missions.viewer.draw.ground import round_step
+from missions.viewer.draw.painter import Painter
+from missions.viewer.draw.theme import ALARM, GRID, INK, MUTED, RULE, tint
+from missions.viewer.scene import Pane, Scene
+
+TITLES = (("Cost J", "errors and effort"), ("Effort Jᵤ", "∫|u|² dt, N² s"), ("Formation error", "largest, m"))
+_POINTS = 100
+_HEADROOM = 8
+"""A chart's top is at most this many times its lowest curve's, so that one run that blows up flattens no other."""
+
+
+def draw_standings(painter: Painter, rect: pygame.Rect, panes: list[Pane], scene: Scene) -> None:
+    px, inner = painter.px, rect.inflate(-painter.px(24), 0)
+    painter.card(rect)
+    names = min(max(painter.width(pane.title, 13, True) for pane in panes) + px(10), round(0.36 * inner.width))
+    costs = pygame.Rect(inner.left + names, 0, round(0.58 * (inner.width - names)), px(17))
+    links = pygame.Rect(costs.right + px(8), 0, inner.right - costs.right - px(8), px(17))
+    painter.text("Cost so far", (costs.left, rect.top + px(17)), 13, bold=True)
+    painter.text("Links", (links.left, rect.top + px(17)), 13, bold=True)
+    sound = [pane.J for pane in scene.panes if not pane.lost and pane.history is not None]
+    best, most_links = min(sound, default=0.0), max(pane.links or 0 for pane in scene.panes)
+    pitch = min(px(30), (rect.height - px(36)) // len(panes))
+    for index, pane in enumerate(panes):
+        colour, y = scene.setting.colours[pane.run], rect.top + px(30) + pitch * index + pitch // 2
+        costs.centery = links.centery = y
+        painter.text(pane.title, (inner.left, y), 13, colour, True, room=names - px(6))
+        painter.bar(costs, pane.J / min(max(sound), _HEADROOM * best) if best else 0, tint(colour, 0.42))
+        words = pane.state if pane.lost else excess(pane.J, best) if best and pane.J else "–"
+        painter.text(words, (costs.left + px(6), y), 12, ALARM if pane.lost else INK, words == "lowest")
+        painter.bar(links, (pane.links or 0) / max(most_links, 1), tint(colour, 0.42))
+        painter.text("–" if pane.links is None else f"{pane.links:,}", (links.left + px(6), y), 12, room=links.width)
+
+
+def excess(cost: float, best: float) -> str:
+    ratio = cost / best
+    return "lowest" if ratio == 1 else f"{ratio - 1:+.{2 if ratio < 1.1 else 0}%}" if ratio < 10 else f"{ratio:.3g}×"
+
+
+def draw_chart(painter: Painter, rect: pygame.Rect, column: int, panes: list[Pane], scene: Scene) -> None:
+    """Earlier runs are drawn thicker, so that curves which coincide can all be seen."""
+    px = painter.px
+    painter.card(rect)
+    title = painter.text(TITLES[column][0], (rect.left + px(12), rect.top + px(17)), 13, bold=True)
+    if painter.width(TITLES[column][1], 12) < rect.right - title.right - px(16):
+        painter.text(TITLES[column][1], (title.right + px(8), title.centery), 12, MUTED)
+    curves = [(pane, pane.history.t, pane.history.curves[:, column]) for pane in panes if pane.history is not None]
+    peaks = [peak for _, _, values in curves if (peak := float(values.max())) > 1e-12] or [1.0]
+    plot = pygame.Rect(rect.left + px(46), rect.top + px(38), rect.width - px(64), rect.height - px(60))
+    top = min(max(peaks), _HEADROOM * min(peaks))
+    rise = round_step(top / max(2, min(5, plot.height // px(22))))
+    top, span = rise * math.ceil(top / rise - 1e-9), _span(scene)
+    for value in np.arange(0, top + rise / 2, rise).tolist():
+        y = plot.bottom - round(value / top * plot.height)
+        pygame.draw.line(painter.canvas, GRID if value else RULE, (plot.left, y), (plot.right, y))
+        painter.text(_tick(value), (plot.left - px(5), y), 11, MUTED, anchor="midright")
+    for t in np.arange(0, span * 1.001, round_step(span / max(2, plot.width // px(56)))).tolist():
+        painter.text(f"{t:g} s", (plot.left + t / span * plot.width, plot.bottom + px(11)), 11, MUTED, anchor="center")
+
+    painter.canvas.set_clip(plot.inflate(px(8), px(8)))
+    for index, (pane, times, values) in enumerate(curves):
+        if len(times) > 1:
+            stride = math.ceil(len(times) * span / max(times[-1], 1e-9) / _POINTS)
+            kept = np.append(np.arange(0, len(times) - 1, stride), -1)
+            x, y = times[kept] / span * plot.width, np.minimum(values[kept] / top, 2) * plot.height
+            points, colour = np.column_stack([plot.left + x, plot.bottom - y]), scene.setting.colours[pane.run]
+            width = painter.unit * (1.8 + 1.8 * (1 - index / (len(curves) - 1)) ** 2 if len(curves) > 1 else 2.2)
+            marks.curve(painter.canvas, points, width, colour)
+            marks.dot(painter.canvas, points[-1] + 0.5, width / 2 + 1.5 * painter.unit, colour)
+    painter.canvas.set_clip(None)
+
+
+def _span(scene: Scene) -> float:
+    """The seconds on the time axis: the mission's length where that is known, and else a round number ahead."""
+    known = scene.setting.recorded or sum(leg.duration or 0 for leg in scene.setting.world.legs)
+    if (
+        known
+        and scene.t <= known + 1e-6
+        and (scene.setting.recorded or all(leg.duration for leg in scene.setting.world.legs))
+    ):
+        return known
+    least = max(scene.t, known, 10)
+    step = round_step(least / 5)
+    return step * math.ceil(least / step)
+
+
+def _tick(value: float) -> str:
+    for size, suffix in ((1e9, "G"), (1e6, "M"), (1e3, "k"), (1e-3, "")):
+        if size <= value < 1e12:
+            return f"{value / max(size, 1):.3g}{suffix}"
+    return f"{value:.2g}".replace("e-0", "e-")

@@ -1,0 +1,129 @@
+"""A fleet, layer by layer. Detail that would be too small to see is left out."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+import pygame
+from scipy import sparse
+
+from formation import Cost
+from formation.arrays import Array, Indices, lengths
+from missions.palette import Colour
+from missions.viewer.camera import Lens
+from missions.viewer.draw import marks
+from missions.viewer.draw.theme import ALARM, CLUSTERS, FAINT, FILTER, INK, MUTED, PAPER, WIND, tint
+from missions.viewer.scene import Pane, Setting
+
+_TRAIL_POINTS = 1500
+_BANDED_EDGES = 150
+
+
+@dataclass(frozen=True, eq=False)
+class Portrait:
+    """One run's fleet through a lens."""
+
+    surface: pygame.Surface
+    lens: Lens
+    pane: Pane
+    setting: Setting
+    colour: Colour
+    unit: float
+
+    @cached_property
+    def points(self) -> Array:
+        return self.lens.pixels(self.pane.q)
+
+    @cached_property
+    def pitch(self) -> float:
+        """Pixels between neighbours."""
+        return self.setting.spacing * self.lens.scale
+
+    @cached_property
+    def radius(self) -> Array:
+        """True to scale, unless that would be hard to see."""
+        return np.maximum(self.pane.fleet.radius * self.lens.scale, np.clip(0.3 * self.pitch, 1.0, 4.2 * self.unit))
+
+    @property
+    def tiny(self) -> bool:
+        return self.pitch < 9 and len(self.points) > 200
+
+    def clusters(self) -> None:
+        """A halo about each agent, joined to those of its neighbours in the cluster."""
+        if (labels := self.pane.labels) is None or self.tiny:
+            return
+        colours, halo = [tint(colour, 0.62) for colour in CLUSTERS], min(0.26 * self.pitch, 5 * self.unit)
+        if len(edges := _edges(self.pane.cost)) <= _BANDED_EDGES:
+            i, j = edges[labels[edges[:, 0]] == labels[edges[:, 1]]].T
+            shades = [colours[label % len(colours)] for label in labels[i].tolist()]
+            marks.bands(self.surface, self.points[i], self.points[j], 1.4 * halo, shades)
+        marks.discs(self.surface, self.points, self.radius + halo, colours, labels % len(colours))
+
+    def targets(self) -> None:
+        points = self.lens.pixels(self.pane.h)
+        if self.tiny:
+            marks.specks(self.surface, points[:, 0], points[:, 1], FAINT)
+        else:
+            marks.discs(self.surface, points, self.radius + 0.5, [FAINT], ring=1.1)
+
+    def trails(self) -> None:
+        """Fading with age, and the shorter the more agents there are."""
+        if (history := self.pane.history) is None or len(history.t) < 2:
+            return
+        trailed = self.setting.trailed
+        first = int(np.searchsorted(history.t, self.pane.t - np.clip(360 / len(trailed), 3, 30)))
+        stride = 1 << int(np.log2(1 + (len(history.t) - first) * len(trailed) / _TRAIL_POINTS))
+        kept = slice(first + -first % stride, None, stride)
+        paths = self.lens.pixels(np.concatenate([history.paths[kept], self.pane.q[None, trailed]])) - 0.5
+        cuts = np.round(np.array([0, 0.5, 0.8, 1]) * (len(paths) - 1)).astype(int)
+        for start, end, strength in zip(cuts, cuts[1:], (0.22, 0.36, 0.55), strict=False):
+            for path in paths[start : end + 1].swapaxes(0, 1).tolist() if end > start else ():
+                pygame.draw.aalines(self.surface, tint(self.colour, strength), False, path)
+
+    def graph(self) -> None:
+        if not self.tiny:
+            self._lines(_edges(self.pane.cost), tint(MUTED, 0.55 if len(self.points) <= 200 else 0.3))
+
+    def links(self, pairs: Indices) -> None:
+        self._lines(pairs, tint(self.colour, 0.75 if len(pairs) < 300 else 0.35))
+
+    def _lines(self, pairs: Indices, colour: Colour) -> None:
+        points = self.points - 0.5
+        marks.segments(self.surface, points.take(pairs[:, 0], axis=0), points.take(pairs[:, 1], axis=0), colour)
+
+    def forces(self) -> None:
+        self._arrows(self.pane.u, INK)
+
+    def disturbances(self) -> None:
+        self._arrows(self.pane.d, WIND)
+
+    def agents(self, clustered: bool) -> None:
+        """Leaders have a dark ring, filtered agents an amber one, and those in contact a red one."""
+        surface, points, radius, pane = self.surface, self.points, self.radius, self.pane
+        line = float(np.clip(self.pitch / 12, 0.75, 1.75 * self.unit) * 4 // 1 / 4)
+        if self.tiny and clustered and pane.labels is not None:
+            colours = [tint(colour, 0.8, INK) for colour in CLUSTERS]
+            marks.discs(surface, points, 1.25 * radius, colours, pane.labels % len(colours))
+        else:
+            marks.discs(surface, points, radius, [self.colour])
+        leaders = pane.cost.leaders
+        if self.tiny:
+            marks.discs(surface, points[leaders], radius[leaders], [INK])
+        else:
+            marks.discs(surface, points[leaders], radius[leaders] + line, [INK], ring=line + 0.25)
+            marks.discs(surface, points[leaders], 0.36 * radius[leaders], [PAPER])
+        for mask, colour in ((pane.filtered, FILTER), (pane.touching, ALARM)):
+            if mask is not None:
+                marks.discs(surface, points[mask], radius[mask] + 2.5 * line, [colour], ring=1.25 * line)
+
+    def _arrows(self, vectors: Array, colour: Colour) -> None:
+        """The length grows with the logarithm of the acceleration, alike in all panes, so that weak and strong show."""
+        size, mass = lengths(vectors), self.pane.fleet.mass[:, 0, 0].mean()
+        reach = min(self.pitch / 2, 12 * self.unit) * np.minimum(np.log1p(size / mass / 0.05), 6)
+        vectors = vectors * (1, -1) * (reach / np.maximum(size, 1e-300))[:, None]
+        marks.arrows(self.surface, self.points - 0.5, vectors, colour, 6 * self.unit)
+
+
+@lru_cache(8)
+def _edges(cost: Cost) -> Indices:
+    return np.column_stack(sparse.triu(cost.graph, k=1).nonzero())

@@ -1,0 +1,70 @@
+"""Where everything goes: of all the ways to tile the window, the one that shows the mission largest."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from pygame import Rect
+
+HEADER = 32
+"""The height of a pane's heading."""
+
+
+@dataclass(frozen=True)
+class Layout:
+    title: Rect
+    panes: list[Rect]
+    standings: Rect
+    charts: list[Rect]
+    """Up to three: as many as can be read."""
+    legend: Rect
+    timeline: Rect
+    toolbar: Rect
+
+
+def arrange(
+    size: tuple[int, int], px: Callable[[float], int], panes: int, runs: int, aspect: float, rows: tuple[bool, bool]
+) -> Layout:
+    """For `panes` that show `runs` on a mission `aspect` times as wide as high; `rows`: a timeline, a toolbar?"""
+    gap = px(8)
+    page = Rect((0, 0), size).inflate(-2 * px(10), 0)
+    heights = [px(46), 0, px(28), px(26) * rows[0], px(40) * rows[1]]
+    heights[1] = page.height - sum(heights)
+    title, body, legend, timeline, toolbar = (
+        Rect(page.left, sum(heights[:index]), page.width, height) for index, height in enumerate(heights)
+    )
+    table = px(36 + 22 * runs)
+
+    side = Rect(0, body.top, min(px(300), round(0.36 * body.width)), body.height)
+    side.right = body.right
+    rest = Rect(side.left, side.top + table + gap, side.width, side.height - table - gap)
+    count = max(0, min(3, rest.height // px(100)))
+    left = Rect(body.topleft, (body.width - side.width - gap, body.height))
+    options = [(left, Rect(side.topleft, (side.width, table)), _tile(rest, count, 1, gap))]
+
+    foot = Rect(body.left, 0, body.width, max(px(150), table))
+    foot.bottom = body.bottom
+    if foot.height < 0.4 * body.height and foot.width > px(900):
+        rest = Rect(foot.left + side.width + gap, foot.top, foot.width - side.width - gap, foot.height)
+        top = Rect(body.topleft, (body.width, body.height - foot.height - gap))
+        options.append((top, Rect(foot.topleft, (side.width, foot.height)), _tile(rest, 3, 3, gap)))
+
+    def merit(layout: Layout) -> float:
+        width, height = layout.panes[0].width, layout.panes[0].height - px(HEADER)
+        cramped = min(1, width / px(300)) * min(1, max(height, 1) / px(130))
+        return min(width / aspect, height) * cramped**2
+
+    layouts = (
+        Layout(title, _tile(area, panes, columns, gap), standings, charts, legend, timeline, toolbar)
+        for area, standings, charts in options
+        for columns in range(1, panes + 1)
+        if -panes % columns == 0 or (panes > 3 and -panes % columns == 1)
+    )
+    return max(layouts, key=merit)
+
+
+def _tile(area: Rect, count: int, columns: int, gap: int) -> list[Rect]:
+    rows = max(1, math.ceil(count / columns))
+    width, height = (area.width + gap) // columns, (area.height + gap) // rows
+    places = (divmod(index, columns) for index in range(count))
+    return [Rect(area.x + column * width, area.y + row * height, width - gap, height - gap) for row, column in places]

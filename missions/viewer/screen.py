@@ -1,0 +1,126 @@
+"""The whole picture of a session, for the window and for a video, and where things were put."""
+
+from functools import partial
+
+import numpy as np
+import pygame
+
+from missions.viewer.controls import Spot, draw_help, draw_menu, draw_timeline, draw_toolbar
+from missions.viewer.draw import marks
+from missions.viewer.draw.banners import draw_legend, draw_notice, draw_title
+from missions.viewer.draw.cards import draw_error, draw_inspector, draw_scoreboard
+from missions.viewer.draw.charts import draw_chart, draw_standings
+from missions.viewer.draw.field import Field
+from missions.viewer.draw.heading import draw_figures, draw_name, draw_status
+from missions.viewer.draw.layout import HEADER, Layout, arrange
+from missions.viewer.draw.painter import Painter
+from missions.viewer.draw.theme import GRID, INK, PAGE
+from missions.viewer.scene import Pane
+from missions.viewer.session import Session
+from missions.viewer.view import PANES
+
+SMALLEST = (640, 360)
+"""A smaller window shows a corner of this much."""
+
+_LIVE_HINT = "Click to send the formation · drag an agent to shove it · H for help"
+_REPLAY_HINT = "A recording: drag the timeline to scrub · H for help"
+
+
+class Screen:
+    def __init__(self, controls: bool) -> None:
+        self._controls, self._painter = controls, Painter(SMALLEST)
+        self.fields: list[Field] = []
+        self.spots: list[Spot] = []
+        self.timeline: pygame.Rect | None = None
+
+    def field_at(self, at: tuple[int, int] | None) -> int | None:
+        return next((index for index, field in enumerate(self.fields) if at and field.rect.collidepoint(at)), None)
+
+    def draw(self, session: Session, size: tuple[int, int]) -> pygame.Surface:
+        size = max(size[0], SMALLEST[0]), max(size[1], SMALLEST[1])
+        if self._painter.canvas.get_size() != size:
+            self._painter = Painter(size)
+        painter, scene, view, shown = self._painter, session.scene, session.view, session.shown
+        groups = [shown] if "overlay" in view.layers else [[pane] for pane in shown]
+        width, height = np.ptp(scene.setting.box, axis=0)
+        rows = self._controls and scene.setting.recorded is not None, self._controls
+        layout = arrange(size, painter.px, len(groups), len(shown), width / height, rows)
+
+        painter.canvas.fill(PAGE)
+        draw_title(painter, layout.title, scene, session.playback, view.page)
+        self._place_fields(session, layout, groups)
+        inspected = self._inspected(session)
+        names = []
+        for rect, field in zip(layout.panes, self.fields, strict=True):
+            painter.card(rect)
+            field.draw(painter, scene.setting, view.layers, inspected[1] if inspected else None)
+            draw_status(painter, field.rect, field.panes, scene, "links" in view.layers)
+            names += self._draw_heading(session, rect, field.panes)
+        draw_standings(painter, layout.standings, shown, scene)
+        for column, rect in enumerate(layout.charts):
+            draw_chart(painter, rect, column, shown, scene)
+        hint = self._draw_controls(session, layout, names) if self._controls else ""
+        draw_legend(painter, layout.legend, scene, view.layers, hint)
+        self._draw_on_top(session, names, inspected)
+        draw_notice(painter, (size[0] // 2, layout.legend.bottom), view, session.source.doing, session.waited)
+        return painter.canvas
+
+    def _place_fields(self, session: Session, layout: Layout, groups: list[list[Pane]]) -> None:
+        px = self._painter.px
+        rects = [pygame.Rect(r.x + 3, r.y + px(HEADER), r.w - 6, max(1, r.h - px(HEADER) - 3)) for r in layout.panes]
+        self.fields = [Field(r, session.camera.lens(r.size), panes) for r, panes in zip(rects, groups, strict=True)]
+
+    def _inspected(self, session: Session) -> tuple[Pane, int] | None:
+        view, index = session.view, self.field_at(session.view.pointer)
+        if index is None or view.pointer is None or view.card or view.menu is not None or view.grabbed:
+            return None
+        return self.fields[index].agent_at(view.pointer)
+
+    def _draw_heading(self, session: Session, rect: pygame.Rect, panes: list[Pane]) -> list[pygame.Rect]:
+        """Gives the places of the runs' names."""
+        painter, scene, names = self._painter, session.scene, list[pygame.Rect]()
+        strip, swappable = pygame.Rect(rect.topleft, (rect.width, painter.px(HEADER))), scene.setting.recorded is None
+        pygame.draw.line(painter.canvas, GRID, (strip.left + 1, strip.bottom), (strip.right - 2, strip.bottom))
+        for pane in panes:
+            left = names[-1].right + painter.px(8) if names else strip.left
+            room = pygame.Rect(left, strip.top, strip.width // max(len(panes), 2) - painter.px(8), strip.height)
+            number = session.shown.index(pane) + 1 if self._controls and swappable else None
+            names.append(draw_name(painter, room, pane, scene, number))
+        if len(panes) == 1:
+            rest = pygame.Rect(names[0].topright, (strip.right - names[0].right, strip.height))
+            draw_figures(painter, rest, panes[0], scene)
+        return names
+
+    def _draw_controls(self, session: Session, layout: Layout, names: list[pygame.Rect]) -> str:
+        """Gives the hint to show."""
+        self.spots, hint = draw_toolbar(self._painter, layout.toolbar, session)
+        if (length := session.scene.setting.recorded) is not None:
+            self.timeline = draw_timeline(self._painter, layout.timeline, session.scene.t, length)
+            return hint or _REPLAY_HINT
+        if session.view.menu is None:
+            self.spots += [(rect, partial(Session.choose, number=number)) for number, rect in enumerate(names, 1)]
+        return hint or _LIVE_HINT
+
+    def _draw_on_top(self, session: Session, names: list[pygame.Rect], inspected: tuple[Pane, int] | None) -> None:
+        painter, scene, view = self._painter, session.scene, session.view
+        if view.grabbed and view.pointer and view.grabbed[0] < len(self.fields):
+            held, agent = self.fields[view.grabbed[0]], view.grabbed[1]
+            pull = np.array([view.pointer]) - held.pixels(held.panes[0].q[[agent]])
+            for field in self.fields:
+                start = field.lens.pixels(field.panes[0].q[[agent]])
+                marks.arrows(painter.canvas.subsurface(field.rect), start, pull, INK, painter.px(12))
+        if inspected and view.pointer:
+            for field in self.fields:
+                points = field.lens.pixels(np.array([pane.q[inspected[1]] for pane in field.panes]))
+                radius = inspected[0].fleet.radius[inspected[1]] * field.lens.scale + painter.px(8)
+                marks.discs(painter.canvas.subsurface(field.rect), points, radius, [INK], ring=1.25)
+            draw_inspector(painter, view.pointer, *inspected, scene.setting)
+        if view.menu is not None:
+            self.spots += draw_menu(painter, names[view.menu % PANES], session)
+        elif view.card == "help":
+            draw_help(painter, session)
+        elif view.card == "error":
+            draw_error(painter, view.error)
+        elif view.card == "scores" and scene.results is not None:
+            hint = " Esc closes this; R restarts." * self._controls
+            draw_scoreboard(painter, scene.results, scene.setting, f"Lower J is better.{hint}")

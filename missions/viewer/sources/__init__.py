@@ -1,0 +1,1 @@
+"""Where scenes come from: a comparison that is being flown, or a saved run."""

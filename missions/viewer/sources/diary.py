@@ -1,0 +1,35 @@
+"""The past of a live run, for its trails and charts, in bounded memory."""
+
+import numpy as np
+
+from formation import Simulator
+from formation.arrays import Indices, lengths
+from formation.route import INSTANT
+from missions.viewer.scene import History
+
+_CAPACITY = 4096
+
+
+class Diary:
+    """When it is full it keeps every second entry. It never rewrites one, so a `History` stays true."""
+
+    def __init__(self, trailed: Indices) -> None:
+        self._trailed, self._period, self._count = trailed, 0.05, 0
+        self._rows = np.empty((_CAPACITY, 4 + 2 * len(trailed)))
+
+    def offer(self, simulator: Simulator) -> None:
+        """Note the present instant if it is time to."""
+        if self._count and not simulator.done and simulator.t < self._rows[self._count - 1, 0] + self._period - INSTANT:
+            return
+        if self._count == _CAPACITY:
+            kept = self._rows[::2]
+            self._rows, self._count, self._period = np.vstack([kept, kept]), len(kept), 2 * self._period
+        q, row = simulator.state[:, :2], self._rows[self._count]
+        row[:4] = simulator.t, simulator.J, simulator.J_u, lengths(q - simulator.target).max()
+        row[4:] = q[self._trailed].ravel()
+        self._count += 1
+
+    @property
+    def history(self) -> History:
+        rows = self._rows[: self._count]
+        return History(rows[:, 0], rows[:, 1:4], rows[:, 4:].reshape(len(rows), len(self._trailed), 2))

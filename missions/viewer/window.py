@@ -1,0 +1,89 @@
+"""The window's loop: take the events, let time pass, draw."""
+
+import time
+
+import pygame
+
+from missions.errors import printable
+from missions.viewer.bindings import bound_to
+from missions.viewer.display import INVISIBLE
+from missions.viewer.draw.marks import icon
+from missions.viewer.mouse import Mouse
+from missions.viewer.playback import LONGEST_FRAME
+from missions.viewer.screen import Screen
+from missions.viewer.session import Session
+
+FRAME = 1 / 60
+UNPACED_FRAME = 0.5
+"""The seconds that a frame stands for where nobody can see it."""
+
+
+class Window:
+    def __init__(self, session: Session, size: tuple[int, int], paced: bool | None = None) -> None:
+        """By default it keeps to real time if it can be seen. Unpaced, each frame waits for its steps."""
+        pygame.display.init()
+        pygame.display.set_icon(icon())
+        pygame.display.set_mode(size, pygame.RESIZABLE)
+        pygame.key.set_repeat(350, 40)
+        self.session, self.screen = session, Screen(controls=True)
+        self.paced = pygame.display.get_driver() not in INVISIBLE if paced is None else paced
+        self._mouse, self._held = Mouse(session, self.screen), set[int]()
+        self._began, self._drawing = time.perf_counter(), 0.0
+        self._draw()
+
+    def frame(self) -> None:
+        events, now = pygame.event.get(), time.perf_counter()
+        elapsed, self._began = min(now - self._began, LONGEST_FRAME), now
+        for event in events:
+            self._handle(event)
+        if self.session.closed:
+            return
+        if self.paced:
+            # Where the frame rate cannot be kept, stepping and drawing share the time equally.
+            news = self.session.tick(elapsed, budget=min(max(0.6 * FRAME, self._drawing), LONGEST_FRAME))
+        else:
+            news = self.session.tick(UNPACED_FRAME)
+        if news or events:
+            self._draw()
+
+    def rest(self) -> None:
+        """Sleep until the next frame is due; longer while the worker needs the processor."""
+        if self.paced or self.session.playback.paused:
+            period = max(2 * FRAME, 3 * self._drawing) if self.session.waited > LONGEST_FRAME else FRAME
+            time.sleep(max(0.0, self._began + min(period, LONGEST_FRAME) - time.perf_counter()))
+
+    def _handle(self, event: pygame.event.Event) -> None:
+        if event.type == pygame.QUIT:
+            self.session.closed = True
+        elif event.type == pygame.KEYDOWN:
+            binding = bound_to(self.session, event)
+            repeated = event.key in self._held and pygame.key.get_pressed()[event.key]
+            combined = getattr(event, "mod", 0) & (pygame.KMOD_LCTRL | pygame.KMOD_LALT | pygame.KMOD_GUI)
+            self._held.add(event.key)
+            if binding and binding.act and (binding.repeats or not repeated) and not combined:
+                binding.act(self.session)
+        elif event.type == pygame.KEYUP:
+            self._held.discard(event.key)
+        else:
+            self._mouse.handle(event)
+
+    def _draw(self) -> None:
+        began, surface = time.thread_time(), pygame.display.get_surface()
+        caption = f"{printable(self.session.scene.setting.name[:80])} - formation-sim"
+        if pygame.display.get_caption()[:1] != (caption,):
+            pygame.display.set_caption(caption)
+        surface.blit(self.screen.draw(self.session, surface.get_size()), (0, 0))
+        pygame.display.flip()
+        self._drawing = time.thread_time() - began
+
+
+def show(session: Session, size: tuple[int, int], close_at_end: bool) -> None:
+    """Run a window until it is closed or the session is stopped. An unpaced one closes at the end."""
+    try:
+        window = Window(session, size)
+        while not (session.closed or session.stopped() or (session.ended and (close_at_end or not window.paced))):
+            window.frame()
+            window.rest()
+    finally:
+        pygame.display.quit()
+        session.close()
