@@ -118,8 +118,11 @@ def peak_bytes(graph: sparse.csr_array) -> int:
 def scaling() -> Iterator[Row]:
     for family in (grid, delaunay, nearest, ring, line):
         small, large = family(1000), family(10_000)
-        base = float(np.median([timed(with_placed_leaders, small)[1] for _ in range(5)]))
-        result, seconds = timed(with_placed_leaders, large)
+        base = seconds = 0.0
+        for _ in range(3):  # by turns and for equally long, so that both sizes meet the same load on the machine
+            base += sum(timed(with_placed_leaders, small)[1] for _ in range(10)) / 30
+            result, once = timed(with_placed_leaders, large)
+            seconds += once / 3
         name = f"{family.__name__}, 10,000 agents"
         yield f"{name} ({seconds:.1f} s): time over that of 1,000", seconds / base, "<=", 12
         yield f"{name}: memory over that of 1,000", peak_bytes(large) / peak_bytes(small), "<=", 12

@@ -30,9 +30,9 @@ def out_of_reach(problem: Problem) -> str:
 def solve_exactly(problem: Problem) -> tuple[np.ndarray | None, bool]:
     """The best labels found, or None, and whether that is proved. Up to `MAX_AGENTS` agents it always is."""
     small = problem.agents <= MAX_AGENTS
-    # The program's relaxation weakens fast with more clusters, or with a choice of roots: HiGHS does not prove six
-    # clusters on a 4 × 4 grid within its node limit.
-    if not small or (problem.anchored and problem.count <= 3):
+    # The program's relaxation weakens fast with more clusters, a choice of roots or a size limit: HiGHS does not
+    # prove six clusters on a 4 × 4 grid within its node limit.
+    if not small or (problem.anchored and problem.count <= 3 and problem.max_size == problem.agents):
         from decomposition.exact.program import solve_program  # cvxpy is slow to load
 
         labels, proved = solve_program(problem, _NODE_LIMIT)

@@ -1,7 +1,7 @@
 """Greatest κ on a small fleet, by branch and bound: agents join clusters one by one, many branches at a time.
 
-Joining agents never raises κ, so its value with every unplaced agent alone is a bound. A batch of branches is a
-count × B array of bit masks.
+Joining agents never raises κ, so its value with every unplaced agent alone is a bound. Another is half the sum of
+what each cluster could spare at best. A batch of branches is a count × B array of bit masks.
 """
 
 from collections.abc import Iterator
@@ -12,6 +12,7 @@ from decomposition.exact.subsets import pair_sums, tabulate, to_labels
 from decomposition.problem import Problem
 
 _BATCH = 4096
+_NEVER = -1000  # outweighs any sum of promises, which is below N²
 
 
 def fewest_links(problem: Problem) -> np.ndarray | None:
@@ -28,15 +29,19 @@ class _Search:
         adjacent = problem.graph.toarray() > 0
         self.unjoined_pairs = pair_sums(~adjacent).astype(np.int16)
         self.twins = [_earlier_twin(adjacent, problem.leads, agent) for agent in range(self.agents)]
-        # viable[i][m]: some cluster's members among agents 0..i are exactly m.
-        self.viable = [self.sets.admissible.reshape(-1, 2 << agent).max(axis=0) for agent in range(self.agents)]
+        # promise[i][m]: the most of |C| × (agents out of C's reach) over clusters C whose members in 0..i are m.
+        spared = np.where(
+            self.sets.admissible, self.sets.size * (self.agents - self.sets.size[self.sets.reach]), _NEVER
+        )
+        self.promise = [spared.reshape(-1, 2 << agent).max(axis=0) for agent in range(self.agents)]
         self.kappa = -1
         self.winner: np.ndarray | None = None
 
     def descend(self, batch: np.ndarray, agent: int) -> None:
         """Search all ways to place `agent` and those after it, the most promising first."""
         batch = np.concatenate(list(self._place(batch, agent)), axis=1)
-        batch = batch[:, self.viable[agent][batch].all(axis=0) & ((batch == 0).sum(axis=0) < self.agents - agent)]
+        hopeful = self.promise[agent][batch].sum(axis=0) >= 2 * (self.kappa + 1)
+        batch = batch[:, hopeful & ((batch == 0).sum(axis=0) < self.agents - agent)]
         bound = self._bound(batch, unplaced=(1 << self.agents) - (2 << agent))
         order = np.argsort(-bound, kind="stable")
         for start in range(0, len(order), _BATCH):

@@ -13,6 +13,9 @@ from scipy import sparse
 
 from decomposition.problem import Problem
 
+# No gap is left. Strong branching and a large pool of cuts cost more here than they save.
+_OPTIONS = {"mip_rel_gap": 0.0, "mip_pscost_minreliable": 0, "mip_pool_soft_limit": 1}
+
 
 def solve_program(problem: Problem, node_limit: int) -> tuple[np.ndarray | None, bool]:
     """The best labels found within `node_limit` branchings, and whether they (or that there are none) are proved."""
@@ -28,7 +31,7 @@ def solve_program(problem: Problem, node_limit: int) -> tuple[np.ndarray | None,
     program = cp.Problem(goal, rules)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Solution may be inaccurate")  # the node limit: reported as not proved
-        program.solve(solver=cp.HIGHS, canon_backend=cp.SCIPY_CANON_BACKEND, mip_rel_gap=0.0, mip_max_nodes=node_limit)
+        program.solve(solver=cp.HIGHS, canon_backend=cp.SCIPY_CANON_BACKEND, mip_max_nodes=node_limit, **_OPTIONS)
     found = x.value is not None and np.allclose(x.value.sum(axis=1), 1)
     return x.value.argmax(axis=1) if found else None, program.status != cp.USER_LIMIT
 

@@ -31,7 +31,8 @@ def tabulate(problem: Problem) -> Subsets:
         flooded = reach[flooded] & masks
     leaders = size[masks & bits[problem.leads].sum()]
     spare_leaders = problem.leads.sum() - problem.count
-    admissible = (flooded == masks) & (leaders >= 1) & (leaders <= 1 + spare_leaders) & (size <= problem.largest)
+    fits = (size <= problem.largest) & (size >= problem.agents - (problem.count - 1) * problem.largest)
+    admissible = (flooded == masks) & (leaders >= 1) & (leaders <= 1 + spare_leaders) & fits
     return Subsets(size, reach, admissible)
 
 

@@ -3,7 +3,10 @@
 The random numbers have a fixed seed and the effort is counted in steps, so the result is always the same.
 """
 
+from dataclasses import replace
+
 import numpy as np
+from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from decomposition.heuristic.anneal import anneal
 from decomposition.heuristic.balance import balance, relocate
@@ -23,6 +26,9 @@ _LENIENT = 2 * _HEAT  # one that lets full clusters trade agents; every other st
 
 def solve_heuristically(problem: Problem) -> np.ndarray | None:
     """The best labels found. Only the size limit can leave it with none."""
+    # Renumbered so that neighbours lie close in memory, without which a large fleet costs more per agent.
+    order = reverse_cuthill_mckee(problem.graph, symmetric_mode=True)
+    problem = replace(problem, graph=problem.graph[order][:, order].sorted_indices(), leads=problem.leads[order])
     state, rng = Clustering(problem), np.random.default_rng(0)
     degrees = np.diff(problem.graph.indptr).astype(float)
     work = degrees @ degrees / degrees.sum()  # a step walks the edges of one end of a random edge
@@ -35,7 +41,7 @@ def solve_heuristically(problem: Problem) -> np.ndarray | None:
         if _repair(state, rng, steps // 4):
             anneal(state, rng, steps // 3, 0, _FORBIDDEN)
             found.append(np.array(state.label))
-    return min(found, key=lambda labels: rank(problem, labels), default=None)
+    return min(found, key=lambda labels: rank(problem, labels))[np.argsort(order)] if found else None
 
 
 def _repair(state: Clustering, rng: np.random.Generator, steps: int) -> bool:

@@ -5,6 +5,7 @@ import numpy as np
 from decomposition.heuristic.clustering import Clustering
 
 _EVENNESS = 1e-6  # the weight of Σ size² in the energy, which only breaks ties
+_BLOCK = 2048  # edges visited together, in random order: few enough for their agents to stay in the cache
 _COOLING = 0.15  # the last temperature over the first
 
 
@@ -20,13 +21,13 @@ def anneal(state: Clustering, rng: np.random.Generator, steps: int, heat: float,
     else:
         change, unit = state.cut_change, float(problem.graph.data.mean())
     edges = problem.graph.tocoo()
-    # Offers sweep the edges in the agents' order, over and over, which keeps a large fleet's data in the cache.
     sweeps = -(-steps // edges.nnz)
     label, size, limit = state.label, state.size, problem.max_size
     excess, energy, best = 0, 0.0, (0, 0.0)
     since_best: list[tuple[int, int]] = []
     for sweep in range(sweeps):
-        picks = np.sort(rng.integers(edges.nnz, size=steps // sweeps))
+        picks = rng.integers(edges.nnz, size=steps // sweeps)
+        picks = picks[np.argsort(picks // _BLOCK, kind="stable")]
         allowances = heat * _COOLING ** (sweep / sweeps) * rng.exponential(size=len(picks))
         for agent, other, allowance in zip(
             edges.row[picks].tolist(), edges.col[picks].tolist(), allowances.tolist(), strict=True

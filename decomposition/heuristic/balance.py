@@ -18,7 +18,7 @@ def relocate(state: Clustering) -> None:
     """Split oversized clusters that have a leader to spare, and keep the count by merging small neighbours."""
     size, limit = state.size, state.problem.max_size
     pairs = sorted((size[a] + size[b], a, b) for a, others in enumerate(state.contacts) for b in others if a < b)
-    mergers = ((a, b) for _, a, b in pairs if b in state.contacts[a] and size[a] + size[b] <= limit)
+    mergers = ((a, b) for _, a, b in pairs if b in state.contacts[a] and max(size[a], size[b]) < limit)
     for cluster in range(state.problem.count):
         if size[cluster] <= limit:
             continue
