@@ -12,7 +12,7 @@ from missions.viewer.scene import Pane, Setting
 
 _EASING = 0.25
 """The time constant in s of the camera's own moves."""
-_MARGIN = 1.1
+_MARGIN = 1.08
 _ZOOM = (1 / 200, 20)
 """The least and the greatest view, as multiples of the mission's size."""
 
@@ -41,7 +41,7 @@ class Camera:
     def __init__(self, setting: Setting) -> None:
         self._box = setting.box
         self._size = float(np.ptp(setting.box, axis=0).max())
-        self._padding = setting.spacing / 2 + float(setting.world.fleet.radius.max())
+        self._padding = setting.spacing / 4 + float(setting.world.fleet.radius.max())
         self.center, self.extent = setting.box.mean(axis=0), np.ptp(setting.box, axis=0) * _MARGIN
         self.fit()
 

@@ -6,13 +6,13 @@ import numpy as np
 import pygame
 
 from missions.viewer.controls import Spot, draw_help, draw_menu, draw_timeline, draw_toolbar
-from missions.viewer.draw import marks
+from missions.viewer.draw import marks, strokes
 from missions.viewer.draw.banners import draw_legend, draw_notice, draw_title
 from missions.viewer.draw.cards import draw_error, draw_inspector, draw_scoreboard
 from missions.viewer.draw.charts import draw_chart, draw_standings
 from missions.viewer.draw.field import Field
-from missions.viewer.draw.heading import draw_figures, draw_name, draw_status
-from missions.viewer.draw.layout import HEADER, Layout, arrange
+from missions.viewer.draw.heading import draw_figures, draw_name, draw_remarks, draw_status
+from missions.viewer.draw.layout import HEADER, Layout, arrange, heading_height
 from missions.viewer.draw.painter import Painter
 from missions.viewer.draw.theme import GRID, INK, PAGE
 from missions.viewer.scene import Pane
@@ -54,8 +54,8 @@ class Screen:
         for rect, field in zip(layout.panes, self.fields, strict=True):
             painter.card(rect)
             field.draw(painter, scene.setting, view.layers, inspected[1] if inspected else None)
-            draw_status(painter, field.rect, field.panes, scene, "links" in view.layers)
-            names += self._draw_heading(session, rect, field.panes)
+            draw_remarks(painter, field.rect, field.panes, scene, "links" in view.layers)
+            names += self._draw_heading(session, rect, field)
         draw_standings(painter, layout.standings, shown, scene)
         for column, rect in enumerate(layout.charts):
             draw_chart(painter, rect, column, shown, scene)
@@ -67,7 +67,8 @@ class Screen:
 
     def _place_fields(self, session: Session, layout: Layout, groups: list[list[Pane]]) -> None:
         px = self._painter.px
-        rects = [pygame.Rect(r.x + 3, r.y + px(HEADER), r.w - 6, max(1, r.h - px(HEADER) - 3)) for r in layout.panes]
+        top = px(HEADER) if len(groups[0]) > 1 else heading_height(layout.panes[0], px)
+        rects = [pygame.Rect(r.x + 3, r.y + top, r.w - 6, max(1, r.h - top - 3)) for r in layout.panes]
         self.fields = [Field(r, session.camera.lens(r.size), panes) for r, panes in zip(rects, groups, strict=True)]
 
     def _inspected(self, session: Session) -> tuple[Pane, int] | None:
@@ -76,19 +77,26 @@ class Screen:
             return None
         return self.fields[index].agent_at(view.pointer)
 
-    def _draw_heading(self, session: Session, rect: pygame.Rect, panes: list[Pane]) -> list[pygame.Rect]:
+    def _draw_heading(self, session: Session, rect: pygame.Rect, field: Field) -> list[pygame.Rect]:
         """Gives the places of the runs' names."""
-        painter, scene, names = self._painter, session.scene, list[pygame.Rect]()
-        strip, swappable = pygame.Rect(rect.topleft, (rect.width, painter.px(HEADER))), scene.setting.recorded is None
-        pygame.draw.line(painter.canvas, GRID, (strip.left + 1, strip.bottom), (strip.right - 2, strip.bottom))
+        painter, scene, panes, names = self._painter, session.scene, field.panes, list[pygame.Rect]()
+        px, swappable = painter.px, scene.setting.recorded is None
+        strip = pygame.Rect(rect.topleft, (rect.width, px(HEADER)))
+        pygame.draw.line(painter.canvas, GRID, field.rect.topleft, field.rect.topright)
         for pane in panes:
-            left = names[-1].right + painter.px(8) if names else strip.left
-            room = pygame.Rect(left, strip.top, strip.width // max(len(panes), 2) - painter.px(8), strip.height)
+            left = names[-1].right + px(8) if names else strip.left
+            room = pygame.Rect(left, strip.top, strip.width // max(len(panes), 2) - px(8), strip.height)
             number = session.shown.index(pane) + 1 if self._controls and swappable else None
             names.append(draw_name(painter, room, pane, scene, number))
         if len(panes) == 1:
             rest = pygame.Rect(names[0].topright, (strip.right - names[0].right, strip.height))
-            draw_figures(painter, rest, panes[0], scene)
+            status = pygame.Rect(
+                rest.left + px(12), 0, draw_figures(painter, rest, panes[0]) - rest.left - px(12), px(18)
+            )
+            status.centery = strip.centery + 1
+            if field.rect.top > strip.bottom:
+                status.update(strip.left + px(12), strip.bottom - px(3), strip.width - px(24), px(18))
+            draw_status(painter, status, panes[0], scene, "links" in session.view.layers)
         return names
 
     def _draw_controls(self, session: Session, layout: Layout, names: list[pygame.Rect]) -> str:
@@ -108,7 +116,7 @@ class Screen:
             pull = np.array([view.pointer]) - held.pixels(held.panes[0].q[[agent]])
             for field in self.fields:
                 start = field.lens.pixels(field.panes[0].q[[agent]])
-                marks.arrows(painter.canvas.subsurface(field.rect), start, pull, INK, painter.px(12))
+                strokes.arrows(painter.canvas.subsurface(field.rect), start, pull, INK, 2 * painter.unit)
         if inspected and view.pointer:
             for field in self.fields:
                 points = field.lens.pixels(np.array([pane.q[inspected[1]] for pane in field.panes]))

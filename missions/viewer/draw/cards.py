@@ -17,6 +17,9 @@ from missions.viewer.scene import Pane, Setting
 
 def centred(painter: Painter, width: int, height: int) -> pygame.Rect:
     """A floating card in the middle of the window. Gives its inside, which has this size."""
+    veil = pygame.Surface(painter.canvas.get_size(), pygame.SRCALPHA)
+    veil.fill((*INK, 36))
+    painter.canvas.blit(veil, (0, 0))
     inside = pygame.Rect(0, 0, width, height)
     inside.center = painter.canvas.get_rect().center
     painter.floating(inside.inflate(painter.px(48), painter.px(36)))

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pygame
 
-from missions.viewer.draw import marks
+from missions.viewer.draw import marks, strokes
 from missions.viewer.draw.ground import round_step
 from missions.viewer.draw.painter import Painter
 from missions.viewer.draw.theme import ALARM, GRID, INK, MUTED, RULE, tint
@@ -64,17 +64,16 @@ def draw_chart(painter: Painter, rect: pygame.Rect, column: int, panes: list[Pan
     for t in np.arange(0, span * 1.001, round_step(span / max(2, plot.width // px(56)))).tolist():
         painter.text(f"{t:g} s", (plot.left + t / span * plot.width, plot.bottom + px(11)), 11, MUTED, anchor="center")
 
-    painter.canvas.set_clip(plot.inflate(px(8), px(8)))
+    margin = px(5)
+    surface = painter.canvas.subsurface(plot.inflate(2 * margin, 2 * margin))
     for index, (pane, times, values) in enumerate(curves):
-        if len(times) > 1:
-            stride = math.ceil(len(times) * span / max(times[-1], 1e-9) / _POINTS)
-            kept = np.append(np.arange(0, len(times) - 1, stride), -1)
-            x, y = times[kept] / span * plot.width, np.minimum(values[kept] / top, 2) * plot.height
-            points, colour = np.column_stack([plot.left + x, plot.bottom - y]), scene.setting.colours[pane.run]
-            width = painter.unit * (1.8 + 1.8 * (1 - index / (len(curves) - 1)) ** 2 if len(curves) > 1 else 2.2)
-            marks.curve(painter.canvas, points, width, colour)
-            marks.dot(painter.canvas, points[-1] + 0.5, width / 2 + 1.5 * painter.unit, colour)
-    painter.canvas.set_clip(None)
+        stride = math.ceil(len(times) * span / max(times[-1], span / 100) / _POINTS)
+        kept = np.append(np.arange(0, len(times), stride), -1)
+        x, y = times[kept] / span * plot.width, (1 - np.minimum(values[kept] / top, 2)) * plot.height
+        points, colour = np.column_stack([x, y]) + margin + 0.5, scene.setting.colours[pane.run]
+        width = painter.unit * (1.8 + 2.4 * (1 - index / (len(curves) - 1)) ** 3 if len(curves) > 1 else 2.2)
+        strokes.paths(surface, points[:, None], colour, width)
+        marks.dot(surface, points[-1], width / 2 + 1.5 * painter.unit, colour)
 
 
 def _span(scene: Scene) -> float:

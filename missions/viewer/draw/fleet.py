@@ -11,11 +11,11 @@ from formation import Cost
 from formation.arrays import Array, Indices, lengths
 from missions.palette import Colour
 from missions.viewer.camera import Lens
-from missions.viewer.draw import marks
+from missions.viewer.draw import marks, strokes
 from missions.viewer.draw.theme import ALARM, CLUSTERS, FAINT, FILTER, INK, MUTED, PAPER, WIND, tint
 from missions.viewer.scene import Pane, Setting
 
-_TRAIL_POINTS = 1500
+_TRAIL_POINTS = 2000
 _BANDED_EDGES = 150
 
 
@@ -54,15 +54,15 @@ class Portrait:
             return
         colours, halo = [tint(colour, 0.62) for colour in CLUSTERS], min(0.26 * self.pitch, 5 * self.unit)
         if len(edges := _edges(self.pane.cost)) <= _BANDED_EDGES:
-            i, j = edges[labels[edges[:, 0]] == labels[edges[:, 1]]].T
-            shades = [colours[label % len(colours)] for label in labels[i].tolist()]
-            marks.bands(self.surface, self.points[i], self.points[j], 1.4 * halo, shades)
+            inside = edges[labels[edges[:, 0]] == labels[edges[:, 1]]]
+            for shade in np.unique(shades := labels[inside[:, 0]] % len(colours)):
+                self._lines(inside[shades == shade], colours[shade], 1.4 * halo, 1.0)
         marks.discs(self.surface, self.points, self.radius + halo, colours, labels % len(colours))
 
     def targets(self) -> None:
         points = self.lens.pixels(self.pane.h)
         if self.tiny:
-            marks.specks(self.surface, points[:, 0], points[:, 1], FAINT)
+            marks.specks(self.surface, points, FAINT)
         else:
             marks.discs(self.surface, points, self.radius + 0.5, [FAINT], ring=1.1)
 
@@ -74,22 +74,15 @@ class Portrait:
         first = int(np.searchsorted(history.t, self.pane.t - np.clip(360 / len(trailed), 3, 30)))
         stride = 1 << int(np.log2(1 + (len(history.t) - first) * len(trailed) / _TRAIL_POINTS))
         kept = slice(first + -first % stride, None, stride)
-        paths = self.lens.pixels(np.concatenate([history.paths[kept], self.pane.q[None, trailed]])) - 0.5
-        cuts = np.round(np.array([0, 0.5, 0.8, 1]) * (len(paths) - 1)).astype(int)
-        for start, end, strength in zip(cuts, cuts[1:], (0.22, 0.36, 0.55), strict=False):
-            for path in paths[start : end + 1].swapaxes(0, 1).tolist() if end > start else ():
-                pygame.draw.aalines(self.surface, tint(self.colour, strength), False, path)
+        paths = self.lens.pixels(np.concatenate([history.paths[kept], self.pane.q[None, trailed]]))
+        strokes.paths(self.surface, paths, self.colour, 1.3 if len(trailed) <= 30 else 1.0, (0.2, 0.6))
 
     def graph(self) -> None:
         if not self.tiny:
-            self._lines(_edges(self.pane.cost), tint(MUTED, 0.55 if len(self.points) <= 200 else 0.3))
+            self._lines(_edges(self.pane.cost), MUTED, 1.0, 0.6 if len(self.points) <= 200 else 0.3)
 
     def links(self, pairs: Indices) -> None:
-        self._lines(pairs, tint(self.colour, 0.75 if len(pairs) < 300 else 0.35))
-
-    def _lines(self, pairs: Indices, colour: Colour) -> None:
-        points = self.points - 0.5
-        marks.segments(self.surface, points.take(pairs[:, 0], axis=0), points.take(pairs[:, 1], axis=0), colour)
+        self._lines(pairs, self.colour, 1.0, 0.7 if len(pairs) < 300 else 0.3)
 
     def forces(self) -> None:
         self._arrows(self.pane.u, INK)
@@ -121,7 +114,11 @@ class Portrait:
         size, mass = lengths(vectors), self.pane.fleet.mass[:, 0, 0].mean()
         reach = min(self.pitch / 2, 12 * self.unit) * np.minimum(np.log1p(size / mass / 0.05), 6)
         vectors = vectors * (1, -1) * (reach / np.maximum(size, 1e-300))[:, None]
-        marks.arrows(self.surface, self.points - 0.5, vectors, colour, 6 * self.unit)
+        strokes.arrows(self.surface, self.points, vectors, colour, 1.3 if len(vectors) <= 200 else 0.7)
+
+    def _lines(self, pairs: Indices, colour: Colour, width: float, opacity: float) -> None:
+        starts, ends = (self.points.take(pairs[:, end], axis=0) for end in (0, 1))
+        strokes.segments(self.surface, starts, ends, colour, width, opacity)
 
 
 @lru_cache(8)

@@ -8,7 +8,7 @@ import pygame
 from formation import Circle
 from formation.obstacles import Obstacle
 from missions.viewer.camera import Lens
-from missions.viewer.draw import marks
+from missions.viewer.draw import strokes
 from missions.viewer.draw.painter import Painter
 from missions.viewer.draw.theme import FAINT, GRID, MUTED, RULE
 
@@ -26,13 +26,18 @@ def draw_ground(surface: pygame.Surface, lens: Lens, obstacles: tuple[Obstacle, 
         pygame.draw.line(surface, GRID, (column, 0), (column, height))
     for row in np.arange(y, height, pitch).tolist():
         pygame.draw.line(surface, GRID, (0, row), (width, row))
+    outlines = []
     for obstacle in obstacles:
         if isinstance(obstacle, Circle):
             turns = np.linspace(0, 2 * np.pi, 64, endpoint=False)
             corners = obstacle.center + obstacle.radius * np.column_stack([np.cos(turns), np.sin(turns)])
         else:
             corners = obstacle.vertices
-        marks.shape(surface, lens.pixels(corners).tolist(), RULE, FAINT)
+        outlines.append(lens.pixels(corners))
+        pygame.draw.polygon(surface, RULE, outlines[-1].tolist())
+    if outlines:
+        following = np.vstack([np.roll(outline, 1, axis=0) for outline in outlines])
+        strokes.segments(surface, np.vstack(outlines), following, FAINT, 2.0)
 
 
 def draw_scale_bar(painter: Painter, rect: pygame.Rect, lens: Lens) -> None:

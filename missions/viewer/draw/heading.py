@@ -5,7 +5,6 @@ from collections import Counter
 import numpy as np
 import pygame
 
-from missions.viewer.draw import marks
 from missions.viewer.draw.painter import Painter
 from missions.viewer.draw.theme import ALARM, CLUSTERS, FAINT, INK, MUTED, PAPER, RULE, TYPES, tint
 from missions.viewer.scene import DRAWN_LINKS, Pane, Scene
@@ -39,93 +38,87 @@ def draw_name(painter: Painter, rect: pygame.Rect, pane: Pane, scene: Scene, num
     return pygame.Rect(badge.left, rect.top, x - badge.left, rect.height)
 
 
-def draw_figures(painter: Painter, rect: pygame.Rect, pane: Pane, scene: Scene) -> None:
-    """In what is left of the heading: the figures that fit, the most telling first, and the controller's type."""
+def draw_figures(painter: Painter, rect: pygame.Rect, pane: Pane) -> int:
+    """From the right, the figures that fit, the most telling first. Gives their left edge."""
     px, y = painter.px, rect.centery
-    figures = [("cost J", brief(pane.J), INK, 58), ("links", "–" if pane.links is None else f"{pane.links:,}", INK, 0)]
+    figures = [("cost J", brief(pane.J), INK, 46), ("links", "–" if pane.links is None else f"{pane.links:,}", INK, 0)]
     if pane.contacts:
         figures.append(("contacts", f"{pane.contacts:,}", ALARM, 0))
     right = rect.right - px(12)
     for label, value, colour, least in figures:
-        width = max(px(least), painter.width(value, 15, True))
+        width = max(px(least), painter.width(value, 14, True))
         if right - width - px(6) - painter.width(label, 12) < rect.left + px(8):
             break
-        painter.text(value, (right - width, y), 15, colour, True)
+        painter.text(value, (right - width, y), 14, colour, True)
         right = painter.text(label, (right - width - px(6), y + 1), 12, MUTED, anchor="midright").left - px(14)
-    kind = scene.setting.types[pane.active]
-    words = TYPES.get(kind, f"plugin {kind}")
-    for text in (words, words.split(",")[0]):
-        if painter.width(text, 12) < right - rect.left - px(10):
-            painter.text(text, (rect.left + px(10), y + 1), 12, MUTED)
-            break
+    return right
 
 
-def draw_status(painter: Painter, rect: pygame.Rect, panes: list[Pane], scene: Scene, links: bool) -> None:
-    """In the field's upper left corner, a chip for each run that has something to say; below, the clusters."""
-    px, y = painter.px, rect.top + painter.px(6)
+def draw_status(painter: Painter, rect: pygame.Rect, pane: Pane, scene: Scene, links: bool) -> None:
+    """What the run is doing, or else what kind of controller it has; and then its clusters' progress."""
+    kind, doing = scene.setting.types[pane.active], "" if pane.lost else _status(pane, scene, links)
+    words, learning = doing or TYPES.get(kind, f"plugin {kind}"), any(phase != "flying" for phase, _ in pane.learning)
+    colour = scene.setting.colours[pane.active] if learning else INK if doing else MUTED
+    left = painter.text(words, rect.midleft, 12, colour, learning, room=rect.width).right + painter.px(12)
+    rest = pygame.Rect(left, rect.top, rect.right - left, rect.height)
+    if learning:
+        _draw_clusters(painter, rest, pane.learning)
+    elif len(pane.learning) > 1 and painter.width(words := f"·  {len(pane.learning):,} clusters learned", 12) < rest.w:
+        painter.text(words, (left - painter.px(4), rect.centery), 12, MUTED)
+
+
+def draw_remarks(painter: Painter, rect: pygame.Rect, panes: list[Pane], scene: Scene, links: bool) -> None:
+    """In a field's corner, what a heading has no room for: why a run went wrong, and the status of overlaid runs."""
+    px, y, overlaid = painter.px, rect.top + painter.px(6), len(panes) > 1
     for pane in panes:
-        if not (status := _status(pane, scene, links)):
+        if not (pane.lost or overlaid) or not (status := _status(pane, scene, links)):
             continue
-        colour = ALARM if pane.lost else scene.setting.colours[pane.active] if pane.learning else MUTED
-        lines = painter.wrap(status if len(panes) == 1 else f"{pane.run[:20]}: {status}", rect.width - px(32), 12)
-        lines = lines[: max(1, rect.height // len(panes) // px(32))]
-        chip = pygame.Rect(rect.left + px(8), y, max(painter.width(line, 12) for line in lines) + px(16), 0)
-        chip.height = px(16) * len(lines) + px(6)
+        colour = ALARM if pane.lost else scene.setting.colours[pane.run]
+        lines = painter.wrap(f"{pane.run[:20]}: " * overlaid + status, rect.width - px(32), 12)
+        most = max(1, rect.height // len(panes) // px(24))
+        lines[most - 1 :] = [" ".join(lines[most - 1 :])] * (len(lines) >= most)
+        width = min(max(painter.width(line, 12) for line in lines), rect.width - px(32))
+        chip = pygame.Rect(rect.left + px(8), y, width + px(16), px(16) * len(lines) + px(6))
         painter.card(chip, tint(colour, 0.12), None, 6)
         for index, line in enumerate(lines):
-            painter.text(line, (chip.left + px(8), y + px(11) + px(16) * index), 12, tint(colour, 0.7, INK))
+            painter.text(line, (chip.left + px(8), y + px(11) + px(16) * index), 12, tint(colour, 0.7, INK), room=width)
         y = chip.bottom + px(4)
-    if len(panes) == 1 and panes[0].learning:
-        _draw_clusters(
-            painter, pygame.Rect(rect.left + px(10), rect.bottom - px(22), rect.width - px(150), px(18)), panes[0]
-        )
 
 
 def _status(pane: Pane, scene: Scene, links: bool) -> str:
     if pane.lost:
         return f"{pane.state.capitalize()}: {pane.message}"
     if pane.state == "rehearsing":
-        return f"Rehearsal at {REHEARSAL_SPEED:g}×: probing to learn its gain, {pane.t:.1f} s"
+        return f"rehearsing, {REHEARSAL_SPEED:g}× sped up"
     if pane.state == "waiting":
-        return "Waiting for the rehearsal" if scene.rehearsing else "Not yet set off"
+        return "waits for the rehearsal" if scene.rehearsing else "has not set off"
     if any(phase != "flying" for phase, _ in pane.learning):
-        return "Learning in flight, under a safe law"
+        return "learning in flight"
     if links and pane.pairs is None and pane.links != 0:
-        return "Too many links to draw" if (pane.links or 0) > DRAWN_LINKS else "Its links are not known here"
+        return "too many links to draw" if (pane.links or 0) > DRAWN_LINKS else "its links are not known here"
     if pane.state == "arrived" and scene.results is None:
-        return f"Arrived at {pane.t:.1f} s"
+        return f"arrived at {pane.t:.1f} s"
     behind = pane.waypoint != max(other.waypoint for other in scene.panes)
-    return f"Still at waypoint {pane.waypoint}" if behind else ""
+    return f"still at waypoint {pane.waypoint}" if behind else ""
 
 
-def _draw_clusters(painter: Painter, rect: pygame.Rect, pane: Pane) -> None:
+def _draw_clusters(painter: Painter, rect: pygame.Rect, learning: list[tuple[str, float]]) -> None:
     """A labelled bar for each cluster while they fit; else thin bars, each for one or more, and a count by phase."""
-    px, learning, y = painter.px, pane.learning, rect.centery
-    counts = Counter(phase for phase, _ in learning)
-    if counts["flying"] == len(learning):
-        marks.dot(painter.canvas, (rect.left + px(4), y), px(3), tint(MUTED, 0.7))
-        words = f"{len(learning):,} clusters fly what they learned" if len(learning) > 1 else "flies what it learned"
-        _on_paper(painter, words, pygame.Rect(rect.left + px(12), rect.top, rect.width, rect.height))
-    elif len(learning) * px(80) <= rect.width:
-        width = min(rect.width // len(learning), px(112))
+    px = painter.px
+    if len(learning) * px(58) <= rect.width:
+        width = min(rect.width // len(learning), px(104))
         for index, (phase, share) in enumerate(learning):
-            bar = pygame.Rect(rect.left + index * width, rect.top, width - px(5), rect.height)
-            painter.bar(bar, share, CLUSTERS[index % len(CLUSTERS)])
-            words = f"probing {share:.0%}" if phase == "probing" and width > px(90) else phase
+            bar = pygame.Rect(rect.left + index * width, rect.top, width - px(4), rect.height)
+            painter.bar(bar, share, tint(CLUSTERS[index % len(CLUSTERS)], 0.8))
+            words = f"probing {share:.0%}" if phase == "probing" and width > px(94) else phase
             painter.text(words, bar.center, 12, ALARM if phase == "failed" else INK, anchor="center")
-    else:
-        shares = np.array([share for _, share in learning])
-        for index, group in enumerate(groups := np.array_split(shares, min(len(shares), 12))):
-            height, left = max(1, round(rect.height * group.mean())), rect.left + index * px(6)
-            painter.canvas.fill(RULE, (left, rect.top, px(4), rect.height))
-            painter.canvas.fill(
-                tint(CLUSTERS[index % len(CLUSTERS)], 0.85, INK), (left, rect.bottom - height, px(4), height)
-            )
-        taken = len(groups) * px(6) + px(4)
-        words = ", ".join(f"{count:,} {phase}" for phase, count in sorted(counts.items(), reverse=True))
-        _on_paper(painter, words, pygame.Rect(rect.left + taken, rect.top, rect.width - taken + px(20), rect.height))
-
-
-def _on_paper(painter: Painter, words: str, rect: pygame.Rect) -> None:
-    painter.canvas.fill(PAPER, (rect.topleft, (min(rect.width, painter.width(words, 12)), rect.height)))
-    painter.text(words, rect.midleft, 12, MUTED, room=rect.width)
+        return
+    shares, left = np.array([share for _, share in learning]), rect.left
+    for index, group in enumerate(np.array_split(shares, max(1, min(len(shares), 12, rect.width // px(14))))):
+        height, colour = round(rect.height * group.mean()), tint(CLUSTERS[index % len(CLUSTERS)], 0.85, INK)
+        painter.canvas.fill(RULE, (left, rect.top, px(4), rect.height))
+        painter.canvas.fill(colour, (left, rect.bottom - height, px(4), height))
+        left += px(6)
+    counts = sorted(Counter(phase for phase, _ in learning).items(), reverse=True)
+    words = ", ".join(f"{count:,} {phase}" for phase, count in counts)
+    painter.text(words, (left + px(4), rect.centery), 12, MUTED, room=rect.right - left - px(4))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pygame import Rect
 
 HEADER = 32
-"""The height of a pane's heading."""
+"""The height of a pane's heading. A narrow pane needs a second line, for its status."""
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ def arrange(
         options.append((top, Rect(foot.topleft, (side.width, foot.height)), _tile(rest, 3, 3, gap)))
 
     def merit(layout: Layout) -> float:
-        width, height = layout.panes[0].width, layout.panes[0].height - px(HEADER)
+        width, height = layout.panes[0].width, layout.panes[0].height - heading_height(layout.panes[0], px)
         cramped = min(1, width / px(300)) * min(1, max(height, 1) / px(130))
         return min(width / aspect, height) * cramped**2
 
@@ -61,6 +61,10 @@ def arrange(
         if -panes % columns == 0 or (panes > 3 and -panes % columns == 1)
     )
     return max(layouts, key=merit)
+
+
+def heading_height(pane: Rect, px: Callable[[float], int]) -> int:
+    return px(HEADER if pane.width >= px(740) else HEADER + 20)
 
 
 def _tile(area: Rect, count: int, columns: int, gap: int) -> list[Rect]:

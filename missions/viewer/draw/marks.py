@@ -1,4 +1,4 @@
-"""Smooth marks in bulk. Points are (..., 2) arrays of pixels; the work grows with what is in sight."""
+"""Smooth discs and rings in bulk. Points are (..., 2) arrays of pixels; the work grows with what is in sight."""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -6,17 +6,14 @@ from functools import lru_cache
 import numpy as np
 import pygame
 
-from formation.arrays import Array, Indices, Mask, lengths
+from formation.arrays import Array, Indices, Mask
 from missions.palette import Colour, controller_colours
 
 _SUBPIXELS = 4
 _LARGEST_SPRITE = 48
-_SMOOTH_SEGMENTS = 1200
-"""More segments than this are set pixel by pixel, all at once."""
-_STIPPLE_PIXELS = 150_000
 
 
-def in_sight(surface: pygame.Surface, points: Array, margin: float = 0.0) -> Mask:
+def _in_sight(surface: pygame.Surface, points: Array, margin: float = 0.0) -> Mask:
     (width, height), x, y = surface.get_size(), points[..., 0], points[..., 1]
     return (x >= -margin) & (x < width + margin) & (y >= -margin) & (y < height + margin)
 
@@ -33,7 +30,7 @@ def discs(
     if not len(points):
         return
     quarters = np.broadcast_to(np.round(4 * np.minimum(radius, 1e5)).astype(int), len(points))
-    seen = in_sight(surface, points, quarters.max() / 4)
+    seen = _in_sight(surface, points, quarters.max() / 4)
     shade = np.zeros(len(points), int) if which is None else which
     for size in np.unique(quarters[seen]).tolist():
         chosen = seen & (quarters == size)
@@ -54,57 +51,10 @@ def dot(surface: pygame.Surface, at: tuple[float, float], radius: float, colour:
     surface.blit(_sprite(size, ring, colour, 0), (round(at[0]) - size // 4 - 2, round(at[1]) - size // 4 - 2))
 
 
-def segments(surface: pygame.Surface, starts: Array, ends: Array, colour: Colour) -> None:
-    """Thin lines. Very many long ones become dotted, so that the time stays bounded."""
-    (width, height), low, high = surface.get_size(), np.minimum(starts, ends), np.maximum(starts, ends)
-    seen = (high[:, 0] >= 0) & (high[:, 1] >= 0) & (low[:, 0] < width) & (low[:, 1] < height)
-    starts, ends = starts[seen], ends[seen]
-    if len(starts) <= _SMOOTH_SEGMENTS:
-        for start, end in zip(starts.tolist(), ends.tolist(), strict=True):
-            pygame.draw.aaline(surface, colour, start, end)
-        return
-    spans = (ends - starts).astype(np.float32)
-    count = int(np.clip(1.3 * lengths(spans).mean(), 1, max(2, _STIPPLE_PIXELS // len(spans))))
-    offsets = (np.arange(len(spans)) * 0.618 % 1).astype(np.float32)  # so that the dots of a dense graph form no bands
-    along = (np.arange(count, dtype=np.float32)[:, None] + offsets) / count
-    x, y = (starts[:, axis].astype(np.float32) + along * spans[:, axis] for axis in (0, 1))
-    specks(surface, x, y, colour)
-
-
-def specks(surface: pygame.Surface, x: Array, y: Array, colour: Colour) -> None:
+def specks(surface: pygame.Surface, points: Array, colour: Colour) -> None:
     """Single pixels."""
-    seen = (x >= 0) & (x < surface.get_width()) & (y >= 0) & (y < surface.get_height())
-    pygame.surfarray.pixels2d(surface)[x[seen].astype(np.intp), y[seen].astype(np.intp)] = surface.map_rgb(colour)
-
-
-def arrows(surface: pygame.Surface, starts: Array, vectors: Array, colour: Colour, head: float) -> None:
-    size = lengths(vectors)
-    starts, vectors, size = starts[size > 2], vectors[size > 2], size[size > 2, None]
-    tips, back = starts + vectors, vectors / size * np.minimum(head, size / 2)
-    side = back[:, ::-1] * (0.5, -0.5)
-    segments(surface, np.vstack([starts, tips - back + side, tips - back - side]), np.tile(tips, (3, 1)), colour)
-
-
-def shape(surface: pygame.Surface, corners: Sequence[Sequence[float]], fill: Colour, edge: Colour) -> None:
-    pygame.draw.polygon(surface, fill, corners)
-    pygame.draw.aalines(surface, edge, True, corners)
-
-
-def bands(surface: pygame.Surface, starts: Array, ends: Array, width: float, colours: Sequence[Colour]) -> None:
-    """Thick straight lines, each in its colour."""
-    spans = ends - starts
-    side = spans[:, ::-1] * (1, -1) / np.maximum(lengths(spans), 1e-9)[:, None] * (width - 1) / 2
-    quads = np.stack([starts + side, ends + side, ends - side, starts - side], axis=1) - 0.5
-    for corners, colour in zip(quads.tolist(), colours, strict=True):
-        shape(surface, corners, colour, colour)
-
-
-def curve(surface: pygame.Surface, points: Array, width: float, colour: Colour) -> None:
-    """A thick line through two or more points."""
-    tangents = np.gradient(points, axis=0)
-    side = tangents[:, ::-1] * (1, -1) / np.maximum(lengths(tangents), 1e-9)[:, None]
-    for offset in np.linspace(-0.5, 0.5, round(1.5 * width)) * (width - 1):
-        pygame.draw.aalines(surface, colour, False, (points + offset * side).tolist())
+    x, y = points[_in_sight(surface, points)].astype(np.intp).T
+    pygame.surfarray.pixels2d(surface)[x, y] = surface.map_rgb(colour)
 
 
 def icon() -> pygame.Surface:

@@ -3,12 +3,14 @@
 from bisect import bisect
 from functools import lru_cache
 from importlib.util import find_spec
+from itertools import product
 from pathlib import Path
 
 import pygame
 
 from missions.errors import printable
 from missions.palette import Colour
+from missions.viewer.draw.marks import dot
 from missions.viewer.draw.theme import INK, PAPER, RULE, tint
 
 _LONGEST = 400
@@ -59,9 +61,19 @@ class Painter:
         return lines
 
     def card(self, rect: pygame.Rect, fill: Colour = PAPER, edge: Colour | None = RULE, radius: float = 8) -> None:
-        pygame.draw.rect(self.canvas, fill, rect, border_radius=self.px(radius))
-        if edge is not None:
-            pygame.draw.rect(self.canvas, edge, rect, 1, border_radius=self.px(radius))
+        """A rectangle with smooth round corners."""
+        canvas, bend = self.canvas, min(self.px(radius), rect.width // 2, rect.height // 2)
+        for corner in product((rect.left + bend, rect.right - bend), (rect.top + bend, rect.bottom - bend)):
+            dot(canvas, corner, bend, edge or fill)
+            if edge:
+                dot(canvas, corner, max(bend - 1, 0), fill)
+        if edge:
+            pygame.draw.rect(canvas, edge, rect.inflate(-2 * bend, 0), 1)
+            pygame.draw.rect(canvas, edge, rect.inflate(0, -2 * bend), 1)
+        inset = 2 * bool(edge)
+        canvas.fill(fill, rect.inflate(-2 * bend, -inset))
+        for x in (rect.left + inset // 2, rect.right - bend):
+            canvas.fill(fill, (x, rect.top + bend, bend - inset // 2, rect.height - 2 * bend))
 
     def floating(self, rect: pygame.Rect) -> None:
         """A card that casts a shadow on what lies under it."""
