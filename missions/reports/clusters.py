@@ -52,7 +52,7 @@ def clusters(results: Results, plan: Plan) -> Figure:
     every, legs = groupings(results, plan), plan.world.legs
     shown = every[:_MOST_PANELS]
     places = [_places(plan, grouping.leg) for grouping in shown]
-    figure, grid, scale = maps(len(shown), np.concatenate(places))
+    figure, grid, scale = maps(len(shown), np.concatenate(places), len(plan.world.fleet))
     for axes, grouping, points in zip(grid, shown, places, strict=True):
         decomposition, cost = grouping.decomposition, legs[grouping.leg].cost
         since = f"waypoint {grouping.leg + 1}: " * any(other.leg for other in every)

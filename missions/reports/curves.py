@@ -94,14 +94,14 @@ def _events(run: Run, flight: Trajectory) -> dict[str, Array]:
 
 
 def _scale(axes: Axes, curves: dict[Run, Array], logarithmic: bool) -> tuple[float, float]:
-    """Fit the runs that did not diverge, so that one that did leaves the frame and flattens no other."""
+    """Fit the runs that did not diverge, so that one that did flattens no other. Logarithms need a wide range."""
     sound = [curve for run, curve in curves.items() if run.status != "diverged"]
     values = np.concatenate(sound or list(curves.values()))
     values = values[values > 0]
     if not len(values):
         return axes.set_ylim(-0.05, 1)
-    if sound and not logarithmic:
+    if sound and not (logarithmic and values.max() > 30 * values.min()):
         return axes.set_ylim(0, values.max() * (1.05 if len(sound) == len(curves) else 1.5))
     axes.set_yscale("log")
     low = max(values.min(), 1e-6 * values.max()) if sound else np.quantile(values, 0.02)
-    return axes.set_ylim(min(low / 1.5, values.max() / 10), values.max() * (1.5 if len(sound) == len(curves) else 10))
+    return axes.set_ylim(min(low / 1.5, values.max() / 30), values.max() * (1.5 if len(sound) == len(curves) else 10))

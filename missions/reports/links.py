@@ -44,7 +44,8 @@ def links(results: Results, plan: Plan) -> Figure:
         axes.spines[:].set_visible(False)
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_locator(MaxNLocator(4, integer=True))
-    legend(figure, [(Patch(color=GREY), "linked"), (Patch(color=_UNLINKED), "not linked")])
+    linked = "linked" if len(runs[0][1]) == count else "holds a linked pair"
+    legend(figure, [(Patch(color=GREY), linked), (Patch(color=_UNLINKED), "not linked")])
     return figure
 
 

@@ -24,7 +24,7 @@ def paths(results: Results, plan: Plan) -> Figure:
     """Paths from the start, with the fleet and its targets as each waypoint ended. A large fleet's are a sample."""
     runs, world = flown(results), plan.world
     count, pen = len(world.fleet), pens(run_names(results, plan))
-    figure, grid, scale = maps(len(runs), np.concatenate([_extent(run, flight) for run, flight in runs]))
+    figure, grid, scale = maps(len(runs), np.concatenate([_extent(run, flight) for run, flight in runs]), count)
     size = min(dot_size(points, scale, 4.5) for points in (world.start, world.legs[-1].points))
     traced = np.random.default_rng(0).permutation(count)[:_MOST_PATHS]
     edge = min(0.7, size / 5)

@@ -14,17 +14,17 @@ MANY = 500
 """Past this many agents, a PDF or SVG holds them as an image."""
 
 
-def maps(count: int, points: Array) -> tuple[Figure, list[Axes], float]:
+def maps(count: int, points: Array, agents: int) -> tuple[Figure, list[Axes], float]:
     """`count` panels that each frame the points (P, 2), with equal axes; and their scale, in points to a metre."""
     low, high = points.min(axis=0), points.max(axis=0)
     size = high - low + 0.12 * ((high - low).max() or 10.0)
     size = np.maximum(size, size[::-1] * (0.6, 0.2))
     shape = size[1] / size[0]
-    columns = min(count, 3, max(1, round(math.sqrt(count * shape * 1.2))))
-    inches = min((WIDTH - 0.6) / columns - 0.15, 4.5 / shape)
+    columns = min(count, 3, max(1, round(math.sqrt(count * shape * 1.5))))
+    inches = min((WIDTH - 0.6) / columns - 0.15, (3.6 if agents <= 50 else 5.5) / shape)
     width = max(columns * (inches + 0.15) + 0.6, 4.5)
-    figure, grid = panels(count, columns, inches * shape + 0.55, width)
-    figure.set_figheight(figure.get_figheight() + 0.4)
+    figure, grid = panels(count, columns, inches * shape + 0.6, width)
+    figure.set_figheight(figure.get_figheight() + 0.5)
     left, right = (low + high - size) / 2, (low + high + size) / 2
     for index, axes in enumerate(grid):
         axes.set(xlim=(left[0], right[0]), ylim=(left[1], right[1]), aspect="equal")
