@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 
 from controllers.agents import stack, unstack
 from controllers.hierarchy import Cluster
@@ -12,7 +11,7 @@ from formation.arrays import Mask
 from learning.adp import unknowns
 from learning.identify import Estimates, Fit
 from learning.lesson import HELD_OUT_EVERY, Learner
-from learning.samples import Array, Intervals, concatenate
+from learning.samples import Array, Intervals, concatenate, smooth_means
 
 KINEMATICS = np.block([[np.zeros((2, 2)), np.eye(2), np.zeros((2, 2))], [np.zeros((2, 2)), np.full((2, 4), np.nan)]])
 """[A B] as far as it is known without M and C: q̇ = v, and nothing depends on where the agent is."""
@@ -30,8 +29,8 @@ class Evidence:
         self._period, self._learner, self._noisy = period, learner, noisy
         self._length = max(3, round(WINDOW / period))
         self.window_time = self._length * period
-        ends = np.arange(self._length + 1)
-        self._smooth_mean = np.diff(CubicSpline(ends, np.eye(len(ends))).antiderivative()(ends), axis=0)
+        ends = np.arange(self._length + 1.0)
+        self._smooth_mean = smooth_means(ends, np.eye(len(ends)))
         self.training, self.held_out = Fit(count, KINEMATICS), Fit(count, KINEMATICS)
         self._recent: list[Observation] = []
         self._pending: list[Intervals] = []

@@ -13,7 +13,7 @@ from controllers.offline import Learned, algorithm_1
 from learning import LearningError
 from learning.lesson import HELD_OUT_EVERY, Learner
 from learning.records import Study, study
-from learning.samples import Array, between
+from learning.samples import Array, between, smooth_means
 
 _TRIED_ON = 12
 """How many agents' records decide how the log is read."""
@@ -72,8 +72,8 @@ def _study(track: Track, reading: Reading, learner: Learner) -> Study:
     if track.impulse is not None:
         w = np.diff(track.impulse, axis=0) / np.diff(track.t)[:, None]
     else:
-        u = track.force[:-1] if reading.force == "held" else (track.force[1:] + track.force[:-1]) / 2
-        w = u + (track.disturbance[1:] + track.disturbance[:-1]) / 2
+        u = track.force[:-1] if reading.force == "held" else smooth_means(track.t, track.force)
+        w = u + smooth_means(track.t, track.disturbance)
     record = between(track.t, track.state, w)
     length = min(max(round(BLOCK * WINDOW / np.median(record.h)), 18), len(record) // (2 * HELD_OUT_EVERY[learner]))
     return study(with_true_means(record) if reading.clean_positions else record, max(length, 3), learner, KINEMATICS)

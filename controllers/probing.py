@@ -70,7 +70,8 @@ class SafeLaw:
         noise = np.sqrt(np.maximum(yy - inverse_mass * wy - decay * vy, 1e-12 * yy) / np.maximum(self._samples - 2, 1))
         bound = np.maximum(inverse_mass, 0) + 3 * noise * np.sqrt(vv / determinant)
         seen = agents[:, None] & (ww > 0) & (bound > 0)
-        self.mass = np.where(seen, np.clip(1 / (bound + 1e-300), _LIGHTEST, 10 * self.mass), self.mass)
+        growth = np.where(self._samples < 10, 10, 1e4)  # from few samples, the noise itself is poorly known
+        self.mass = np.where(seen, np.clip(1 / (bound + 1e-300), _LIGHTEST, growth * self.mass), self.mass)
         self.drag = np.where(seen, np.maximum(decay - 3 * noise * np.sqrt(ww / determinant), 0) * self.mass, self.drag)
         self._noise = np.where(seen, np.minimum(self._noise, noise), self._noise)
         self._span = float(data.h.sum())

@@ -75,7 +75,7 @@ def improve(
     for _ in range(_MAX_ITERATIONS if loop.stable else 0):
         X = loop.gramian(sum(weight * part for weight, part in zip(weights, covariances, strict=True)))
         step = _solve_on_links(hierarchy, X, -(R @ K - B.T @ P) @ X)
-        for length in 0.5 ** np.arange(8):
+        for length in 0.5 ** np.array([0, 1, 2, 3, 5, 7, 10, 14, 18]):
             loop, P, trial = evaluate(K + length * step)
             if weights @ trial < weights @ costs:
                 break

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy.interpolate import make_interp_spline
 
 from learning.errors import LearningError
 
@@ -48,10 +49,17 @@ def concatenate(parts: Sequence[Intervals]) -> Intervals:
     return Intervals(h, x, rate, w, parts[0].exact)
 
 
-def between(t: Array, x: Array, w: Array) -> Intervals:
-    """The intervals between states x (T + 1, n) at times t, given each interval's mean input w (T, m), less gaps."""
-    h = np.diff(t)
-    return Intervals(h, (x[1:] + x[:-1]) / 2, np.diff(x, axis=0) / h[:, None], w)[h <= GAP * np.median(h)]
+def smooth_means(t: Array, values: Array, degree: int = 3) -> Array:
+    """The mean over each interval, (T, k), of a smooth signal read (T + 1, k) at times t: that of its spline."""
+    spline = make_interp_spline(t, values, k=min(degree, len(t) - 1))
+    nodes, weights = np.polynomial.legendre.leggauss(3)  # exact up to degree 5
+    return np.tensordot(weights / 2, spline(t[:-1] + np.outer((nodes + 1) / 2, np.diff(t))), 1)
+
+
+def between(t: Array, x: Array, w: Array, means: Array | None = None) -> Intervals:
+    """The intervals, less gaps, between states x (T + 1, n), given the means of w (T, m) and, if known, of x."""
+    h, middle = np.diff(t), (x[1:] + x[:-1]) / 2 if means is None else means
+    return Intervals(h, middle, np.diff(x, axis=0) / h[:, None], w, means is not None)[h <= GAP * np.median(h)]
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -80,4 +88,7 @@ class Samples:
             object.__setattr__(self, name, value)
 
     def intervals(self) -> Intervals:
-        return between(self.t, self.x, self.u[:-1] if self.held else (self.u[1:] + self.u[:-1]) / 2)
+        if self.held:
+            return between(self.t, self.x, self.u[:-1])
+        # adp amplifies errors of quadrature: on a diesel engine's model, cubics leave 1e-2 in K where these leave 1e-5.
+        return between(self.t, self.x, smooth_means(self.t, self.u, 5), smooth_means(self.t, self.x, 5))

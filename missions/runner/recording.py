@@ -18,7 +18,7 @@ _BYTES_PER_AGENT, _BYTES_PER_SAMPLE = 97, 1000
 class Recorder:
     def __init__(self, period: float, count: int) -> None:
         self.period = period
-        self._capacity = max(16, BUDGET // (_BYTES_PER_AGENT * count + _BYTES_PER_SAMPLE))
+        self._capacity = max(16, BUDGET // (_BYTES_PER_AGENT * count + _BYTES_PER_SAMPLE) // 2 * 2)
         self._samples: list[dict[str, object]] = []
         self._due = 0.0
 
