@@ -1,8 +1,8 @@
 """`run`: fly a mission, in the window or without."""
 
 import sys
-from collections.abc import Callable
 from contextlib import redirect_stdout
+from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,11 +10,18 @@ import typer
 
 from missions.cli import options
 from missions.cli.terminal import INTERRUPTED, activity, complain, interruptible, print_table
-from missions.errors import printable
+from missions.errors import InputError, printable
 
 if TYPE_CHECKING:
     from missions.results import Results
     from missions.runner import Comparison
+
+
+class Plots(StrEnum):
+    png = "png"
+    pdf = "pdf"
+    svg = "svg"
+    none = "none"
 
 
 def run(
@@ -26,9 +33,18 @@ def run(
     overwrite: options.Overwrite = False,
     seed: Annotated[int | None, typer.Option(metavar="N", help="Replaces the mission's seed.")] = None,
     plugin: options.Plugins = None,
+    plots: Annotated[
+        list[Plots] | None, typer.Option(case_sensitive=False, help="Save the plots so too, or none. May be repeated.")
+    ] = None,
+    video: options.Video = None,
+    size: options.Size = "1280x720",
+    speed: options.Speed = 1.0,
+    fps: options.Fps = None,
 ) -> None:
     """Fly each controller through a mission, and compare their costs."""
-    from missions.results.storage import claim_folder, save_results, to_json
+    from missions import viewer
+    from missions.results.storage import claim_folder, to_json
+    from missions.results.writing import claim
     from missions.runner import Comparison, prepare
     from missions.runner.plugins import read_plugins
 
@@ -36,6 +52,12 @@ def run(
         plugins = read_plugins(plugin or ())
         return Comparison(prepare(mission, options.names(controllers), seed, plugins), plugins)
 
+    pixels = options.size(size)
+    if plots and out is None:
+        raise InputError("--plots says how --out saves the plots. Add --out DIR")
+    if video is not None:
+        viewer.check_video(video)
+        claim(video, overwrite)
     with redirect_stdout(sys.stderr):  # whatever a plugin or a library prints
         with activity(lambda: "reading the mission and finding its clusters"):
             comparison = begin()
@@ -44,38 +66,52 @@ def run(
         for warning in comparison.plan.warnings:
             complain(f"warning: {warning}")
         with interruptible() as interrupted:
-            _fly_headless(comparison, interrupted)
+            if video is not None:
+                with activity(lambda: _progress(comparison)):
+                    viewer.film(comparison, video, interrupted, size=pixels, speed=speed, fps=fps)
+                complain(f"Filmed in {video}")
+            elif not headless and not (reason := viewer.no_display()):
+                comparison = viewer.watch(comparison, begin, interrupted, size=pixels, speed=speed)
+            else:
+                if not headless:
+                    complain(f"No display ({reason}), so this runs headless.")
+                with activity(lambda: _progress(comparison)):
+                    comparison.fly(interrupted)
             results = comparison.results()
 
     if as_json:
         print(to_json(results.summary()), flush=True)
     else:
-        print_results(results)
+        _print_results(results)
     if out is not None:
-        with interruptible(), activity(lambda: "saving"):
-            folder = save_results(results, comparison.mission_files(), out, overwrite)
-        complain(f"Saved in {folder}" + ("" if folder == out else f", because {out} holds files of the same names"))
+        _save(comparison, results, out, overwrite, plots or [Plots.png])
     raise typer.Exit(INTERRUPTED if interrupted() else 0 if results.ok else 1)
 
 
-def _fly_headless(comparison: "Comparison", interrupted: Callable[[], bool]) -> None:
-    def describe() -> str:
-        flight = next((flight for flight in list(comparison.flights.values()) if not flight.done), None)
-        if flight is None:
-            return "designing a gain"
-        simulator, runs = flight.simulator, comparison.plan.runs
-        doing = (
-            "rehearsing" if flight.rehearsing else f"waypoint {simulator.route.index + 1}/{len(simulator.route.legs)}"
-        )
-        return (
-            f"run {runs.index(flight.name) + 1}/{len(runs)}, {printable(flight.name)}: {doing}, t = {simulator.t:.1f} s"
-        )
-
-    with activity(describe):
-        comparison.fly(interrupted)
+def _progress(comparison: "Comparison") -> str:
+    flight = next((flight for flight in list(comparison.flights.values()) if not flight.done), None)
+    if flight is None:
+        return "designing a gain"
+    route, runs = flight.simulator.route, comparison.plan.runs
+    doing = "rehearsing" if flight.rehearsing else f"waypoint {route.index + 1}/{len(route.legs)}"
+    return f"run {runs.index(flight.name) + 1}/{len(runs)}, {printable(flight.name)}: {doing}, t = {flight.simulator.t:.1f} s"
 
 
-def print_results(results: "Results") -> None:
+def _save(comparison: "Comparison", results: "Results", out: Path, overwrite: bool, plots: list[Plots]) -> None:
+    from missions.results.storage import save_results
+
+    def draw(folder: Path) -> None:
+        if Plots.none not in plots:
+            from missions.reports import write_report
+
+            write_report(results, comparison.plan, folder, [kind.value for kind in plots])
+
+    with interruptible(), activity(lambda: "saving and drawing"):
+        folder = save_results(results, comparison.mission_files(), out, overwrite, draw)
+    complain(f"Saved in {folder}" + ("" if folder == out else f", because {out} holds files of the same names"))
+
+
+def _print_results(results: "Results") -> None:
     from missions.results.table import remarks, table
 
     title = f"{printable(results.mission)}, seed {results.seed}" + (": partial" if results.partial else "")
