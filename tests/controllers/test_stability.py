@@ -1,0 +1,50 @@
+import numpy as np
+import pytest
+from scipy import linalg
+
+from controllers import stability
+from controllers.ren import ren_gain
+from controllers.stages import Stage, model_gain
+from missions.runner import prepare
+
+
+def fleet_of(count, **agents):
+    mission = {"agents": {"count": count, **agents}, "start": {"shape": "grid"}, "waypoints": [{"shape": "grid"}]}
+    plan = prepare(mission, ["hlqr"], overrides={"controllers.hlqr.clusters.method": "heuristic"})
+    return plan.world.fleet, Stage(plan.world.legs[0].cost, plan.controllers["hlqr"].decompositions[0].clusters)
+
+
+@pytest.mark.parametrize("complete", [True, False])
+def test_rens_law_is_its_formula(complete):
+    cost = fleet_of(7)[1].cost
+    a = 1 - np.eye(7) if complete else cost.graph.toarray()
+    x, gain = np.random.default_rng(0).normal(size=(7, 4)), ren_gain(cost, complete)
+    expected = [-sum(a[i, j] * (x[i, :2] - x[j, :2]) for j in range(7)) - cost.leaders[i] * x[i, :2] for i in range(7)]
+    assert gain.control(x.ravel()) == pytest.approx(np.ravel(expected))
+    assert -gain.K @ x.ravel() == pytest.approx(np.ravel(expected))
+    assert gain.links == np.count_nonzero(a) / 2
+
+
+@pytest.mark.parametrize("count", [30, 200])
+def test_sampling_undamps_rens_law_when_c_falls_below_half_n_h(count):
+    fleet, stage = fleet_of(count, damping=0.5)
+    model, gain, limit = fleet.state_space(), ren_gain(stage.cost, True), 2 * 0.5 / count
+    assert stability.is_stable(*model, gain, 0.9 * limit)
+    assert not stability.is_stable(*model, gain, 1.1 * limit)
+    assert "graph: formation" in stability.instability(*model, gain, 1.1 * limit)
+
+
+@pytest.mark.parametrize("exact", [True, False])
+def test_light_agents_need_a_short_period(monkeypatch, exact):
+    monkeypatch.setattr(stability, "EXACT_AGENTS", 150 if exact else 0)
+    fleet, stage = fleet_of(25, mass=0.033, damping=0.01)
+    model, gain = fleet.state_space(), model_gain(fleet, stage, False, None, [])
+    A, B = (linalg.block_diag(*part) for part in model)
+
+    def radius(period):
+        held = linalg.expm(np.block([[A, B], [np.zeros((50, 150))]]) * period)[:100]
+        return np.abs(np.linalg.eigvals(held[:, :100] - held[:, 100:] @ gain.K)).max()
+
+    for period in (0.005, 0.01, 0.03, 0.1):
+        assert stability.is_stable(*model, gain, period) == (radius(period) < 1)
+    assert radius(stability.working_period(*model, gain, 0.1)) < 1 < radius(0.1)

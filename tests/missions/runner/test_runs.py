@@ -1,0 +1,144 @@
+import numpy as np
+import pytest
+
+from missions import InputError, run_mission
+from missions.runner import Comparison, prepare, recording
+from missions.runner.preflight import stability_warnings
+
+SMALL = {
+    "agents": {"count": 4, "mass": {"uniform": [1, 2]}},
+    "leaders": [1, 4],
+    "start": {"shape": "grid"},
+    "waypoints": [{"shape": "line", "center": [3, 0], "duration": 4}],
+    "disturbances": [{"type": "gust", "amplitude": [0.1, 0.1]}],
+    "controllers": {"lqr": {}, "ren": {}},
+}
+
+
+def test_what_a_user_does_is_repeated_by_the_saved_mission(tmp_path):
+    comparison = Comparison(prepare(SMALL | {"disturbances": [], "simulation": {"control_period": 0.01}}))
+
+    def advance(steps):
+        for flight in map(comparison.flight, ["lqr", "ren"]):
+            for _ in range(steps):
+                flight.step()
+
+    advance(50)
+    comparison.swap("ren", "hrl")
+    advance(37)
+    comparison.shove(2, [1, -0.5])
+    comparison.fly()
+    comparison.go_to([0, 2])
+    comparison.fly()
+    (tmp_path / "again.yaml").write_text(comparison.mission_files()["mission.yaml"], encoding="utf-8")
+    for first, again in zip(comparison.results().runs, run_mission(tmp_path / "again.yaml").runs, strict=True):
+        assert (again.J, again.J_u, again.duration, again.switches) == (
+            first.J,
+            first.J_u,
+            first.duration,
+            first.switches,
+        )
+        assert first.duration > 4
+
+
+def test_a_seed_repeats_and_a_run_does_not_depend_on_its_company():
+    assert run_mission(SMALL, seed=3)["ren"].J == run_mission(SMALL, seed=3, controllers=["ren"])["ren"].J
+    assert run_mission(SMALL, seed=3)["ren"].J != run_mission(SMALL, seed=4)["ren"].J
+
+
+def test_the_recording_holds_the_costs_integrand():
+    run = run_mission(SMALL, controllers="lqr", overrides={"simulation.record_period": 0.01})["lqr"]
+    flight = run.trajectory
+    x = np.concatenate([flight.q - flight.h, flight.v], axis=2).reshape(len(flight.t), -1)
+    assert flight.u.reshape(len(x), -1) == pytest.approx(-x @ run.K.T)
+    assert np.trapezoid((flight.u**2).sum(axis=(1, 2)), flight.t) == pytest.approx(run.J_u, rel=1e-3)
+
+
+def test_the_first_and_last_instants_are_recorded_within_the_budget(monkeypatch):
+    monkeypatch.setattr(recording, "BUDGET", 30_000)
+    run = run_mission(SMALL, controllers=["lqr"], overrides={"waypoints.1.duration": 3.333})["lqr"]
+    assert run.trajectory.t == pytest.approx([*np.arange(0, 3.3, 0.2), 3.333])
+    assert run.notes == ["recorded every 0.2 s, to stay within the memory budget"]
+
+
+def test_a_slow_divergence_is_called_one_and_check_foresees_it():
+    overrides = {"agents.damping": 0.02, "simulation.control_period": 0.05, "waypoints.1.duration": 40}
+    results = run_mission(SMALL, overrides=overrides)
+    assert [run.status for run in results.runs] == ["ok", "diverged"]
+    assert not results.ok
+    assert results.gap(results["ren"]) is None
+    [warning] = stability_warnings(prepare(SMALL, overrides=overrides))
+    assert warning.startswith("ren is unstable at a control period of 0.05 s. Set simulation.control_period to 0.005")
+    assert "control_period to 0.005" in results["ren"].message
+    assert not stability_warnings(prepare(SMALL, overrides=overrides | {"simulation.control_period": 0.005}))
+
+
+def test_the_model_based_laws_are_told_of_a_change():
+    changed = run_mission(
+        SMALL, controllers=["lqr"], overrides={"events": [{"at": 1, "agents": [1, 2, 3, 4], "mass": 7}]}
+    )
+    assert changed["lqr"].K == pytest.approx(
+        run_mission(SMALL, controllers=["lqr"], overrides={"agents.mass": 7})["lqr"].K
+    )
+
+
+def test_fewer_links_send_fewer_messages():
+    overrides = {"network": {"delay": 0.02, "loss": 0.2}, "waypoints.1.duration": 1}
+    for run in run_mission("paper", controllers=["lqr", "hlqr"], overrides=overrides).runs:
+        assert run.network["messages"] == 2 * run.links * 101
+        assert run.network["lost"] == pytest.approx(0.2 * run.network["messages"], rel=0.1)
+
+
+def test_a_lone_agent_flies_under_every_controller():
+    mission = {"start": {"points": [[0, 0]]}, "waypoints": [{"points": [[1, 0]], "duration": 12}]}
+    results = run_mission(mission, controllers=["lqr", "ren", "hlqr", "rl", "hrl"])
+    assert results.ok
+    assert [run.J for run in results.runs] == pytest.approx([2, 2.5, 2, 2, 2], rel=1e-3)  # worked by hand
+    assert results["hrl"].min_separation is None
+
+
+def plugin(tmp_path, body):
+    path = tmp_path / "mine.py"
+    head = "import numpy as np\nclass Mine:\n    def __init__(self, briefing, stiffness=1):\n        self.n = briefing.count\n"
+    path.write_text(f"{head}{body}\nCONTROLLERS = {{'mine': Mine}}\n", encoding="utf-8")
+    return [path]
+
+
+def test_a_plugins_forces_and_the_same_gain_fly_alike(tmp_path):
+    overrides = {
+        "simulation.control_period": 0.02,
+        "controllers": {"pd": {"type": "mine", "options": {"stiffness": 3}}},
+    }
+    forces = "        self.k = stiffness\n    def act(self, seen):\n        return -self.k * seen.error[:, :2] - seen.error[:, 2:]"
+    gain = "        self.K = np.kron(np.eye(self.n), np.kron([stiffness, 1], np.eye(2)))"
+    one, other = (
+        run_mission(SMALL, overrides=overrides, plugins=plugin(tmp_path, body))["pd"] for body in (forces, gain)
+    )
+    assert one.J == pytest.approx(other.J, rel=1e-12)
+    assert (one.links, other.links, other.K[0, 0]) == (None, 0, 3)
+
+
+@pytest.mark.parametrize(
+    ("body", "overrides", "complaint"),
+    [
+        ("    def act(self, seen):\n        return 1 / (seen.t < 1) * seen.target", {}, "ZeroDivisionError"),
+        ("    def act(self, seen):\n        return seen.state", {}, "shape (4, 4), and must have (4, 2)"),
+        ("    def act(self, seen):\n        return seen.target * np.nan", {}, "NaN"),
+        ("    def act(self, seen):\n        return seen.target", {"network.loss": 0.1}, "links = 0"),
+        ("", {}, "has no attribute 'K'"),
+    ],
+)
+def test_a_faulty_plugin_fails_its_own_run_alone(tmp_path, body, overrides, complaint):
+    results = run_mission(SMALL, overrides=overrides, plugins=plugin(tmp_path, body))
+    assert [run.status for run in results.runs] == ["ok", "ok", "failed"]
+    assert complaint in results["mine"].message
+
+
+@pytest.mark.parametrize(
+    ("source", "complaint"),
+    [("x = (", "SyntaxError"), ("x = 1", "offers no controllers"), ("CONTROLLERS = {'LQR': int}", "already")],
+)
+def test_a_plugin_that_does_not_load_is_bad_input(tmp_path, source, complaint):
+    (tmp_path / "bad.py").write_text(source, encoding="utf-8")
+    with pytest.raises(InputError, match=complaint):
+        run_mission(SMALL, plugins=[tmp_path / "bad.py"])
