@@ -4,6 +4,7 @@
 
 h⁺ is the exact value one sample later. T counts each body's own speed, not just their relative one, so that everyone
 in a queue can brake at once. While h ≥ 0 a gap takes at least T to close, so it stays open between samples too.
+Down to two widths of a body h may fall as it likes: until then nothing is near.
 """
 
 from dataclasses import dataclass
@@ -16,6 +17,8 @@ from formation.safety.vehicles import Vehicles, times
 
 _PARTING_SPEED = 0.25
 """Bodies that are too close are asked to part at up to this many m/s."""
+_UNLIKE = 0.1
+"""Two bodies are unlike if the shares of their velocities that drag takes in a sample differ by this."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,9 +64,32 @@ def barriers(vehicles: Vehicles, gaps: Gaps, velocity: Array, disturbance: Array
     # the bodies would meet first.
     urgency = closing / (np.maximum(gaps.size, 0) + vehicles.margin / 2 + vehicles.allowance[i])
     rate = np.where(h > 0, 2 / np.sqrt(least * T), np.maximum(2 / T, urgency))
+    width = np.append(vehicles.width, 0)
+    allowed = np.maximum(-np.expm1(-rate * dt) * h, h - 2 * np.maximum(width[i], width[j]))
     acceleration = np.minimum(vehicles.allowance[i] / least**2, 0.02 * weaker)
     unforced = times(vehicles.drift, velocity) + times(vehicles.response, disturbance)
-    return Barriers(vehicles, gaps, T, -np.expm1(-rate * dt) * h, acceleration * T * dt, unforced)
+    return _with_sags(Barriers(vehicles, gaps, T, allowed, acceleration * T * dt, unforced))
+
+
+def _with_sags(plain: Barriers) -> Barriers:
+    """Add a second row for each pair of which one body picks up speed much sooner within a sample than the other.
+
+    Their gap can sag between two samples that are both safe. It stays above its tangent at the later one, so the
+    new row holds that tangent above zero nearly half a sample back.
+    """
+    vehicles, gaps = plain.vehicles, plain.gaps
+    damped = vehicles.drift[:, 2:].reshape(-1, 4)
+    if np.ptp(damped, axis=0).max() <= _UNLIKE:
+        return plain
+    unlike = np.abs(damped[gaps.first] - damped.take(gaps.second, axis=0, mode="clip")).max(axis=1) > _UNLIKE
+    rows = np.arange(len(unlike)).repeat(1 + (unlike & (gaps.second < len(damped))))
+    sag = np.diff(rows, prepend=-1) == 0
+    gaps = Gaps(gaps.first[rows], gaps.second[rows], gaps.normal[rows], gaps.size[rows], gaps.key[rows] + sag)
+    room = np.maximum(gaps.size + vehicles.allowance[gaps.first], 0) + 2 * vehicles.speed_doubt * vehicles.period
+    headway = np.where(sag, -0.45 * vehicles.period, plain.headway[rows])
+    return Barriers(
+        vehicles, gaps, headway, np.where(sag, room, plain.allowed[rows]), plain.tolerance[rows], plain.unforced
+    )
 
 
 def _along(gaps: Gaps, vectors: Array) -> Array:

@@ -44,9 +44,9 @@ class SafetyFilter:
         wanted, priority = self._steering.steer(vehicles, seen, force, braking)
 
         # No barrier can bind beyond this reach, even for an agent that is pushed as hard as any accelerates.
-        kick = lengths(times(vehicles.response[:, 2:], wanted + disturbance)).max() / vehicles.period
-        T = headways(vehicles, velocity, braking)
-        reach = 2 * T * (lengths(velocity) + 2 * vehicles.speed_doubt + kick * T)
+        kick = lengths(times(vehicles.response[:, 2:], wanted + disturbance)).max()
+        speed = lengths(velocity) + 2 * vehicles.speed_doubt + kick
+        reach = 2 * (vehicles.width + headways(vehicles, velocity, braking) * speed)
         gaps = self._lookout.gaps(vehicles, seen.state, reach)
         safe = self._projection.nearest(
             barriers(vehicles, gaps, velocity, disturbance, braking),

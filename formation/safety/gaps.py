@@ -26,7 +26,7 @@ class Gaps:
     size: Array
     """(P,) in m beyond the distance to keep."""
     key: Indices
-    """(P,), ascending. It names a gap from one sample to the next."""
+    """(P,), ascending. It names a gap from one sample to the next; odd keys are for a gap's second barrier."""
 
 
 class Lookout:
@@ -59,7 +59,7 @@ class Lookout:
             apart = np.sqrt(i[same]) * np.exp(1j * _GOLDEN_ANGLE * i[same])
             apart -= np.sqrt(j[same]) * np.exp(1j * _GOLDEN_ANGLE * j[same])
             offset[same] = np.column_stack([apart.real, apart.imag])
-        return i, j, offset / lengths(offset)[:, None], distance - (width[i] + width[j]) / 2, i * self._count + j
+        return i, j, offset / lengths(offset)[:, None], distance - (width[i] + width[j]) / 2, 2 * (i * self._count + j)
 
     def _to_obstacles(
         self, outline: Outline, clearance: Array, positions: Array, reach: Array
@@ -78,7 +78,7 @@ class Lookout:
                 keep, way = (agent != inside) | (outline.owner[piece] != polygon), depth.argmin()
                 agent, piece = np.append(agent[keep], inside), np.append(piece[keep], sides[way])
                 distance, normal = np.append(distance[keep], -depth[way]), np.vstack([normal[keep], -inward[way]])
-        key = self._count**2 + agent * len(outline.owner) + piece
+        key = 2 * (self._count**2 + agent * len(outline.owner) + piece)
         order = key.argsort()
         size = distance - clearance[agent]
         return agent[order], np.full(len(agent), self._count), normal[order], size[order], key[order]
