@@ -46,9 +46,9 @@ def learn_hierarchical(
 
     `adp` needs the agents sampled at the same times, and a `first_gain` of the fleet's size whose block for each
     cluster stabilizes that cluster (zero by default, which suits stable agents). Records are cut into windows of
-    `window` samples (by default up to 60), some of which are held out: longer windows average more noise away, and need more data. A gain
-    whose validation error on those is above `accuracy` raises `LearningError`. An `executor` learns the clusters
-    side by side.
+    `window` samples (by default up to 60): longer windows average more noise away, and need more data. Some windows
+    are held out, and a gain whose validation error on those is above `accuracy` raises `LearningError`.
+    An `executor` learns the clusters side by side.
     """
     hierarchy = sized(objective, clusters)
     if len(samples) != len(objective.state_sizes):

@@ -60,7 +60,7 @@ class OnlineLearner:
         """`stages` has one entry for each waypoint. What a user should be told is appended to `notes`."""
         self.settings, self._stages, self._map = settings, stages, map if executor is None else executor.map
         count = len(stages[0].cost.leaders)
-        self._evidence = Evidence(count, settings.period, settings.learner, settings.noisy)
+        self.evidence = Evidence(count, settings.period, settings.learner, settings.noisy)
         random = stream(settings.seed, "probing")
         self._safe = SafeLaw(count, settings.period, settings.max_force, random, rich=settings.learner == "adp")
         self._stage: Stage | None = None
@@ -95,7 +95,7 @@ class OnlineLearner:
         self._t = observation.t
         if self._stages[observation.waypoint] is not self._stage:
             self._regroup(self._stages[observation.waypoint])
-        if (self.learning or self.settings.adapt) and (window := self._evidence.observe(observation)):
+        if (self.learning or self.settings.adapt) and (window := self.evidence.observe(observation)):
             self._digest(window)
         if self.gain is None:
             return Command(force=self._safe.force(observation, self._probed))
@@ -120,7 +120,7 @@ class OnlineLearner:
         later = {other for other in self._stages if other is not stage} if self.rehearsing else ()
         largest = max((len(cluster.members) for other in later for cluster in other.hierarchy.clusters), default=1)
         for progress in self.clusters:
-            self._plan_attempt(progress, self._evidence.time_needed(largest))
+            self._plan_attempt(progress, self.evidence.time_needed(largest))
         if not first:
             self._attempt(self.clusters)
         if self.gain is None:
@@ -130,12 +130,12 @@ class OnlineLearner:
     def _digest(self, window: Intervals) -> None:
         self._windows += 1
         if self._probed.any():
-            self.explore_time += self._evidence.window_time
-            fresh = self._evidence.keep(window, self._probed)
+            self.explore_time += self.evidence.window_time
+            fresh = self.evidence.keep(window, self._probed)
             self._safe.update(window, self._probed)
             probing = [progress for progress in self.clusters if progress.phase != "flying"]
             for progress in probing:
-                progress.probed += self._evidence.window_time
+                progress.probed += self.evidence.window_time
             if fresh:
                 self._attempt([p for p in probing if p.phase == "probing" and p.probed >= p.next_attempt - INSTANT])
             if failed := [p for p in probing if p.phase == "probing" and p.probed >= self._budget(p) - INSTANT]:
@@ -152,7 +152,7 @@ class OnlineLearner:
         if not due:
             return
         began = time.perf_counter()
-        estimates, held_out = self._evidence.training.estimates(), self._evidence.held_out.estimates()
+        estimates, held_out = self.evidence.training.estimates(), self.evidence.held_out.estimates()
         ready = [p for p in due if (estimates.determined & held_out.determined)[p.cluster.members].all()]
         exercises = (self._exercise(progress, estimates, held_out) for progress in ready)
         for progress, lesson in zip(ready, self._map(learn, exercises), strict=True):
@@ -178,7 +178,7 @@ class OnlineLearner:
         if self.settings.refine:
             gain = refined(gain, estimates.A, estimates.B, self._stage, period, self._notes)
         self.gain, self.estimates, self._probed = gain, estimates, np.zeros_like(self._probed)
-        self._monitor = Monitor(self._evidence.training) if self.settings.adapt else None
+        self._monitor = Monitor(self.evidence.training) if self.settings.adapt else None
         self._enter(waiting, "flying")
         self.rehearsing = False
 
@@ -189,7 +189,7 @@ class OnlineLearner:
         )
         if self.settings.learner == "identify":
             return exercise
-        return replace(exercise, training=self._evidence.samples(cluster), first_gain=self._safe.gain(cluster.members))
+        return replace(exercise, training=self.evidence.samples(cluster), first_gain=self._safe.gain(cluster.members))
 
     def _retry(self, clusters: list[Progress]) -> None:
         for progress in clusters:
@@ -197,12 +197,12 @@ class OnlineLearner:
             self._safe.insist(progress.cluster.members)
 
     def _plan_attempt(self, progress: Progress, wanted: float) -> None:
-        last_chance = self._budget(progress) - BLOCK * self._evidence.window_time + 2 * INSTANT
+        last_chance = self._budget(progress) - BLOCK * self.evidence.window_time + 2 * INSTANT
         progress.next_attempt = max(min(wanted, last_chance), self._needed(progress))
 
     def _start_over(self, progress: Progress) -> None:
         members = progress.cluster.members
-        self._evidence.forget(members)
+        self.evidence.forget(members)
         self._safe.forget(members)
         self._probed = self._probed.copy()
         self._probed[members] = True
@@ -215,11 +215,11 @@ class OnlineLearner:
             progress.phases.append((phase, self._t, self.rehearsing))
 
     def _needed(self, progress: Progress) -> float:
-        return self._evidence.time_needed(len(progress.cluster.members))
+        return self.evidence.time_needed(len(progress.cluster.members))
 
     def _budget(self, progress: Progress) -> float:
         return self.settings.budget or max(BUDGET, 3 * self._needed(progress))
 
     def _dither(self) -> Array:
-        size = np.clip(20 * np.sqrt(np.median(self._evidence.training.noise)), 0.002, 0.25)
+        size = np.clip(20 * np.sqrt(np.median(self.evidence.training.noise)), 0.002, 0.25)
         return self._safe.push(np.array(size * _DITHER[self._windows % len(_DITHER)]))

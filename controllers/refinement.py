@@ -73,7 +73,7 @@ def improve(
     loop, P, costs = evaluate(K)
     first, best = costs, Refinement(gain, False, float(costs.sum()), float(costs.sum()))
     for _ in range(_MAX_ITERATIONS if loop.stable else 0):
-        X = loop.gramian(sum(weight * part for weight, part in zip(weights, covariances, strict=True)))
+        X = loop.gramian(np.tensordot(weights, np.array(covariances), 1))
         step = _solve_on_links(hierarchy, X, -(R @ K - B.T @ P) @ X)
         for length in 0.5 ** np.array([0, 1, 2, 3, 5, 7, 10, 14, 18]):
             loop, P, trial = evaluate(K + length * step)

@@ -94,7 +94,8 @@ def _progress(comparison: "Comparison") -> str:
         return "designing a gain"
     route, runs = flight.simulator.route, comparison.plan.runs
     doing = "rehearsing" if flight.rehearsing else f"waypoint {route.index + 1}/{len(route.legs)}"
-    return f"run {runs.index(flight.name) + 1}/{len(runs)}, {printable(flight.name)}: {doing}, t = {flight.simulator.t:.1f} s"
+    which = f"run {runs.index(flight.name) + 1}/{len(runs)}, {printable(flight.name)}"
+    return f"{which}: {doing}, t = {flight.simulator.t:.1f} s"
 
 
 def _save(comparison: "Comparison", results: "Results", out: Path, overwrite: bool, plots: list[Plots]) -> None:

@@ -27,7 +27,7 @@ def example(cliques: int, size: int, states: int) -> tuple[list[Agent], Objectiv
         graph[first - 1, first] = graph[first, first - 1] = 1
     axes = np.eye(states // 2)
     shares = [i / (i + 1) for i in range(1, len(graph) + 1)]
-    agents = [Agent(np.kron([[-1, 1], [0, -share]], axes), np.kron([[0], [share]], axes)) for share in shares]
+    agents = [Agent(np.kron(np.array([[-1, 1], [0, -s]]), axes), np.kron(np.array([[0], [s]]), axes)) for s in shares]
     return agents, objective(graph, own=0.5 * np.eye(states), coupling=np.eye(states), effort=axes)
 
 

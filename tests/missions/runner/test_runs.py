@@ -99,7 +99,7 @@ def test_a_lone_agent_flies_under_every_controller():
 
 def plugin(tmp_path, body):
     path = tmp_path / "mine.py"
-    head = "import numpy as np\nclass Mine:\n    def __init__(self, briefing, stiffness=1):\n        self.n = briefing.count\n"
+    head = "import numpy as np\nclass Mine:\n    def __init__(self, briefing, k=1):\n        self.n = briefing.count\n"
     path.write_text(f"{head}{body}\nCONTROLLERS = {{'mine': Mine}}\n", encoding="utf-8")
     return [path]
 
@@ -107,10 +107,10 @@ def plugin(tmp_path, body):
 def test_a_plugins_forces_and_the_same_gain_fly_alike(tmp_path):
     overrides = {
         "simulation.control_period": 0.02,
-        "controllers": {"pd": {"type": "mine", "options": {"stiffness": 3}}},
+        "controllers": {"pd": {"type": "mine", "options": {"k": 3}}},
     }
-    forces = "        self.k = stiffness\n    def act(self, seen):\n        return -self.k * seen.error[:, :2] - seen.error[:, 2:]"
-    gain = "        self.K = np.kron(np.eye(self.n), np.kron([stiffness, 1], np.eye(2)))"
+    forces = "        self.k = k\n    def act(self, o):\n        return -self.k * o.error[:, :2] - o.error[:, 2:]"
+    gain = "        self.K = np.kron(np.eye(self.n), np.kron([k, 1], np.eye(2)))"
     one, other = (
         run_mission(SMALL, overrides=overrides, plugins=plugin(tmp_path, body))["pd"] for body in (forces, gain)
     )

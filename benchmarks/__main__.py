@@ -1,0 +1,24 @@
+"""Run the named benchmarks, or all. Exits 1 if a target is missed."""
+
+import sys
+from importlib import import_module
+
+from threadpoolctl import threadpool_limits
+
+NAMES = ("commands", "scaling", "design", "learning", "decomposition", "safety", "window", "sweep")
+
+
+def main(names: list[str]) -> int:
+    if unknown := set(names) - set(NAMES):
+        sys.exit(f"there is no benchmark {', '.join(unknown)}. Use any of: {', '.join(NAMES)}")
+    missed = 0
+    for name in names or NAMES:
+        print(f"\n{name}", flush=True)
+        module = import_module(f"benchmarks.{name}")
+        with threadpool_limits(1):  # ours and the peers' alike
+            missed |= module.main()
+    return missed
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
