@@ -57,8 +57,8 @@ class Mouse:
 
     def _move(self, at: tuple[int, int]) -> None:
         session, screen = self._session, self._screen
-        if self._field >= len(screen.fields):
-            self._doing, self._field = None, 0
+        if self._field >= len(screen.fields) or (self._agent or 0) >= len(session.scene.setting.world.fleet):
+            self._doing, self._field, self._agent = None, 0, None  # the panes or the mission changed under the mouse
         if self._doing == "click" and math.dist(at, self._pressed) > _SLOP:
             self._doing = "pan" if self._agent is None else "shove"
             session.view.grabbed = None if self._agent is None else (self._field, self._agent)

@@ -14,6 +14,10 @@ class Playback:
     paused: bool = False
     steps: int = 0
     """Single steps that were asked for and are not yet taken."""
+    kept: float = 1.0
+    """The share of `speed` that the machine kept up with, over the last second."""
+    _real: float = 0.0
+    _shown: float = 0.0
 
     def toggle(self) -> None:
         self.paused = not self.paused
@@ -30,6 +34,12 @@ class Playback:
     def restart(self) -> None:
         """Speed and pause stay as they are."""
         self.steps = 0
+
+    def note(self, elapsed: float, shown: float) -> None:
+        """The clock gained `shown` mission seconds in `elapsed` real ones."""
+        self._real, self._shown = self._real + elapsed, self._shown + shown / self.speed
+        if self._real >= 1:
+            self.kept, self._real, self._shown = self._shown / self._real, 0.0, 0.0
 
     def take(self, elapsed: float) -> tuple[int, float]:
         """The single steps and the mission seconds that are due after `elapsed` real seconds."""

@@ -21,6 +21,8 @@ from missions.viewer.view import CHOICES, PANES, View
 
 Order = tuple[Callable[[], object], str]
 """What to do, and what to say when it is done."""
+_PATIENCE = 0.25
+"""Seconds between two looks at `stopped` while the worker is waited for."""
 
 
 class Session:
@@ -53,12 +55,15 @@ class Session:
         before, links, fresh = self.scene, "links" in self.view.layers, self._job is None
         if fresh:
             steps, seconds = self.playback.take(elapsed)
-            unopened = any(pane.state == "waiting" for pane in before.panes)
+            unopened = any(pane.state == "waiting" and pane.history is None for pane in before.panes)
             if self._orders or steps or links != self._links or ((seconds or unopened) and not self.ended):
                 orders, self._orders, self._links = self._orders, [], links
                 self._job = self._worker.submit(self._work, orders, steps, seconds, budget, links)
         if self._job is not None:
-            done, _ = wait([self._job], None if budget == math.inf else 2 * budget * fresh)
+            done, _ = wait([self._job], min(2 * budget * fresh, _PATIENCE))
+            while not done and budget == math.inf:
+                self.closed |= self.stopped()
+                done, _ = wait([self._job], _PATIENCE)
             self.waited = 0.0 if done else self.waited + elapsed
             if done:
                 job, self._job = self._job, None

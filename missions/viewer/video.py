@@ -40,6 +40,6 @@ def _frames(session: Session, size: tuple[int, int], fps: int) -> Iterator[bytes
         return pygame.image.tobytes(canvas.subsurface((0, 0), size), "RGB")
 
     yield (frame := picture(0.0))
-    while not (session.ended or session.stopped()):
+    while not (session.ended or session.closed or session.stopped()):
         yield (frame := picture(1 / fps))
     yield from [frame] * round(CLOSING * fps * session.ended)

@@ -33,14 +33,18 @@ class Window:
 
     def frame(self) -> None:
         events, now = pygame.event.get(), time.perf_counter()
-        elapsed, self._began = min(now - self._began, LONGEST_FRAME), now
+        elapsed, self._began = now - self._began, now
         for event in events:
             self._handle(event)
         if self.session.closed:
             return
         if self.paced:
             # Where the frame rate cannot be kept, stepping and drawing share the time equally.
-            news = self.session.tick(elapsed, budget=min(max(0.6 * FRAME, self._drawing), LONGEST_FRAME))
+            before = self.session.scene
+            news = self.session.tick(min(elapsed, LONGEST_FRAME), min(max(0.6 * FRAME, self._drawing), LONGEST_FRAME))
+            gained, playback = self.session.scene.t - before.t, self.session.playback
+            if not playback.paused and gained >= 0 and any(pane.state == "flying" for pane in before.panes):
+                playback.note(elapsed, gained)
         else:
             news = self.session.tick(UNPACED_FRAME)
         if news or events:
@@ -58,7 +62,8 @@ class Window:
         elif event.type == pygame.KEYDOWN:
             binding = bound_to(self.session, event)
             repeated = event.key in self._held and pygame.key.get_pressed()[event.key]
-            combined = getattr(event, "mod", 0) & (pygame.KMOD_LCTRL | pygame.KMOD_LALT | pygame.KMOD_GUI)
+            held = getattr(event, "mod", 0)  # AltGr, which types `[` on many keyboards, comes as Ctrl and right Alt
+            combined = held & (pygame.KMOD_CTRL | pygame.KMOD_LALT | pygame.KMOD_GUI) and not held & pygame.KMOD_RALT
             self._held.add(event.key)
             if binding and binding.act and (binding.repeats or not repeated) and not combined:
                 binding.act(self.session)

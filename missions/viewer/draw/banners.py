@@ -14,7 +14,8 @@ from missions.viewer.view import PANES, View
 
 def draw_title(painter: Painter, rect: pygame.Rect, scene: Scene, playback: Playback, page: int) -> None:
     px, setting, y = painter.px, scene.setting, rect.centery + 1
-    pace = "ended" if scene.results else "paused" if playback.paused else f"{playback.speed:g}×"
+    behind = f"{playback.kept * playback.speed:.2g}× of " * (playback.kept < 0.8)
+    pace = "ended" if scene.results else "paused" if playback.paused else f"{behind}{playback.speed:g}×"
     right = rect.right - max(painter.width("paused"), painter.width(pace)) - px(4)
     painter.text(pace, (right, y + 1), 13, MUTED)
     clock = f"{scene.t:.{2 if playback.paused else 1}f} s"

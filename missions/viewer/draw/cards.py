@@ -11,14 +11,14 @@ from missions.results import Results
 from missions.results.table import table
 from missions.viewer.draw.charts import excess
 from missions.viewer.draw.painter import Painter
-from missions.viewer.draw.theme import ALARM, INK, MUTED, RULE, tint
+from missions.viewer.draw.theme import ALARM, INK, MUTED, PAGE, RULE, tint
 from missions.viewer.scene import Pane, Setting
 
 
 def centred(painter: Painter, width: int, height: int) -> pygame.Rect:
     """A floating card in the middle of the window. Gives its inside, which has this size."""
     veil = pygame.Surface(painter.canvas.get_size(), pygame.SRCALPHA)
-    veil.fill((*INK, 36))
+    veil.fill((*PAGE, 130))
     painter.canvas.blit(veil, (0, 0))
     inside = pygame.Rect(0, 0, width, height)
     inside.center = painter.canvas.get_rect().center

@@ -5,6 +5,8 @@ import math
 import numpy as np
 import pygame
 
+from formation.arrays import Array
+from missions.palette import Colour
 from missions.viewer.draw import marks, strokes
 from missions.viewer.draw.ground import round_step
 from missions.viewer.draw.painter import Painter
@@ -12,7 +14,7 @@ from missions.viewer.draw.theme import ALARM, GRID, INK, MUTED, RULE, tint
 from missions.viewer.scene import Pane, Scene
 
 TITLES = (("Cost J", "errors and effort"), ("Effort Jᵤ", "∫|u|² dt, N² s"), ("Formation error", "largest, m"))
-_POINTS = 100
+_POINTS = 150
 _HEADROOM = 8
 """A chart's top is at most this many times its lowest curve's, so that one run that blows up flattens no other."""
 
@@ -45,7 +47,7 @@ def excess(cost: float, best: float) -> str:
 
 
 def draw_chart(painter: Painter, rect: pygame.Rect, column: int, panes: list[Pane], scene: Scene) -> None:
-    """Earlier runs are drawn thicker, so that curves which coincide can all be seen."""
+    """The chart of one column of the histories' `curves`."""
     px = painter.px
     painter.card(rect)
     title = painter.text(TITLES[column][0], (rect.left + px(12), rect.top + px(17)), 13, bold=True)
@@ -61,29 +63,35 @@ def draw_chart(painter: Painter, rect: pygame.Rect, column: int, panes: list[Pan
         y = plot.bottom - round(value / top * plot.height)
         pygame.draw.line(painter.canvas, GRID if value else RULE, (plot.left, y), (plot.right, y))
         painter.text(_tick(value), (plot.left - px(5), y), 11, MUTED, anchor="midright")
-    for t in np.arange(0, span * 1.001, round_step(span / max(2, plot.width // px(56)))).tolist():
+    for t in np.arange(0, span * 1.001, round_step(span / max(2, plot.width // px(42)))).tolist():
         painter.text(f"{t:g} s", (plot.left + t / span * plot.width, plot.bottom + px(11)), 11, MUTED, anchor="center")
 
-    margin = px(5)
-    surface = painter.canvas.subsurface(plot.inflate(2 * margin, 2 * margin))
-    for index, (pane, times, values) in enumerate(curves):
+    margin, lines = px(5), []
+    for pane, times, values in curves:
         stride = math.ceil(len(times) * span / max(times[-1], span / 100) / _POINTS)
         kept = np.append(np.arange(0, len(times), stride), -1)
         x, y = times[kept] / span * plot.width, (1 - np.minimum(values[kept] / top, 2)) * plot.height
-        points, colour = np.column_stack([x, y]) + margin + 0.5, scene.setting.colours[pane.run]
-        width = painter.unit * (1.8 + 2.4 * (1 - index / (len(curves) - 1)) ** 3 if len(curves) > 1 else 2.2)
-        strokes.paths(surface, points[:, None], colour, width)
-        marks.dot(surface, points[-1], width / 2 + 1.5 * painter.unit, colour)
+        lines.append((np.column_stack([x, y]) + margin + 0.5, scene.setting.colours[pane.run]))
+    _draw_curves(painter.canvas.subsurface(plot.inflate(2 * margin, 2 * margin)), lines, painter.unit)
+
+
+def _draw_curves(surface: pygame.Surface, lines: list[tuple[Array, Colour]], unit: float) -> None:
+    """Each is drawn whole, and then they take turns on top, so that curves which coincide show as stripes."""
+    for points, colour in lines:
+        strokes.paths(surface, points[:, None], colour, 2.2 * unit)
+    for turn, (points, colour) in enumerate(lines[:-1]):
+        mine = points[:-1, 0] // (6 * unit) % len(lines) == turn
+        strokes.segments(surface, points[:-1][mine], points[1:][mine], colour, 2.2 * unit)
+    for index, (points, colour) in enumerate(lines):
+        marks.dot(surface, points[-1], unit * (4 - 1.5 * index / max(len(lines) - 1, 1)), colour)
 
 
 def _span(scene: Scene) -> float:
     """The seconds on the time axis: the mission's length where that is known, and else a round number ahead."""
-    known = scene.setting.recorded or sum(leg.duration or 0 for leg in scene.setting.world.legs)
-    if (
-        known
-        and scene.t <= known + 1e-6
-        and (scene.setting.recorded or all(leg.duration for leg in scene.setting.world.legs))
-    ):
+    if scene.setting.recorded:
+        return scene.setting.recorded
+    durations = [leg.duration or 0.0 for leg in scene.setting.world.legs]
+    if scene.t - 1e-6 <= (known := sum(durations)) and all(durations):
         return known
     least = max(scene.t, known, 10)
     step = round_step(least / 5)

@@ -1,22 +1,21 @@
 """A fleet, layer by layer. Detail that would be too small to see is left out."""
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 import pygame
-from scipy import sparse
 
-from formation import Cost
 from formation.arrays import Array, Indices, lengths
 from missions.palette import Colour
 from missions.viewer.camera import Lens
 from missions.viewer.draw import marks, strokes
+from missions.viewer.draw.graphs import cluster_shades, edges_of
 from missions.viewer.draw.theme import ALARM, CLUSTERS, FAINT, FILTER, INK, MUTED, PAPER, WIND, tint
 from missions.viewer.scene import Pane, Setting
 
 _TRAIL_POINTS = 2000
-_BANDED_EDGES = 150
+_BANDED_EDGES = 400
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,24 +44,37 @@ class Portrait:
         return np.maximum(self.pane.fleet.radius * self.lens.scale, np.clip(0.3 * self.pitch, 1.0, 4.2 * self.unit))
 
     @property
+    def crowded(self) -> bool:
+        return len(self.points) > 200
+
+    @property
     def tiny(self) -> bool:
-        return self.pitch < 9 and len(self.points) > 200
+        return self.crowded and self.pitch < 9
+
+    @property
+    def shades(self) -> Indices:
+        """Each agent's cluster colour."""
+        assert self.pane.labels is not None
+        return cluster_shades(self.pane.cost, self.pane.labels)
 
     def clusters(self) -> None:
         """A halo about each agent, joined to those of its neighbours in the cluster."""
         if (labels := self.pane.labels) is None or self.tiny:
             return
         colours, halo = [tint(colour, 0.62) for colour in CLUSTERS], min(0.26 * self.pitch, 5 * self.unit)
-        if len(edges := _edges(self.pane.cost)) <= _BANDED_EDGES:
-            inside = edges[labels[edges[:, 0]] == labels[edges[:, 1]]]
-            for shade in np.unique(shades := labels[inside[:, 0]] % len(colours)):
+        if not self.crowded and len(edges := edges_of(self.pane.cost)) <= _BANDED_EDGES:
+            i, j = edges.T
+            inside = edges[(labels[i] == labels[j]) & (lengths(self.points[i] - self.points[j]) < 2.5 * self.pitch)]
+            for shade in np.unique(shades := self.shades[inside[:, 0]]):
                 self._lines(inside[shades == shade], colours[shade], 1.4 * halo, 1.0)
-        marks.discs(self.surface, self.points, self.radius + halo, colours, labels % len(colours))
+        marks.discs(self.surface, self.points, self.radius + halo, colours, self.shades)
 
     def targets(self) -> None:
         points = self.lens.pixels(self.pane.h)
         if self.tiny:
             marks.specks(self.surface, points, FAINT)
+        elif self.crowded:
+            marks.discs(self.surface, points, 0.35 * self.radius, [FAINT])
         else:
             marks.discs(self.surface, points, self.radius + 0.5, [FAINT], ring=1.1)
 
@@ -79,7 +91,7 @@ class Portrait:
 
     def graph(self) -> None:
         if not self.tiny:
-            self._lines(_edges(self.pane.cost), MUTED, 1.0, 0.6 if len(self.points) <= 200 else 0.3)
+            self._lines(edges_of(self.pane.cost), MUTED, 1.0, 0.3 if self.crowded else 0.5)
 
     def links(self, pairs: Indices) -> None:
         self._lines(pairs, self.colour, 1.0, 0.7 if len(pairs) < 300 else 0.3)
@@ -96,7 +108,7 @@ class Portrait:
         line = float(np.clip(self.pitch / 12, 0.75, 1.75 * self.unit) * 4 // 1 / 4)
         if self.tiny and clustered and pane.labels is not None:
             colours = [tint(colour, 0.8, INK) for colour in CLUSTERS]
-            marks.discs(surface, points, 1.25 * radius, colours, pane.labels % len(colours))
+            marks.discs(surface, points, 1.25 * radius, colours, self.shades)
         else:
             marks.discs(surface, points, radius, [self.colour])
         leaders = pane.cost.leaders
@@ -114,13 +126,8 @@ class Portrait:
         size, mass = lengths(vectors), self.pane.fleet.mass[:, 0, 0].mean()
         reach = min(self.pitch / 2, 12 * self.unit) * np.minimum(np.log1p(size / mass / 0.05), 6)
         vectors = vectors * (1, -1) * (reach / np.maximum(size, 1e-300))[:, None]
-        strokes.arrows(self.surface, self.points, vectors, colour, 1.3 if len(vectors) <= 200 else 0.7)
+        strokes.arrows(self.surface, self.points, vectors, colour, 0.7 if self.crowded else 1.3)
 
     def _lines(self, pairs: Indices, colour: Colour, width: float, opacity: float) -> None:
         starts, ends = (self.points.take(pairs[:, end], axis=0) for end in (0, 1))
         strokes.segments(self.surface, starts, ends, colour, width, opacity)
-
-
-@lru_cache(8)
-def _edges(cost: Cost) -> Indices:
-    return np.column_stack(sparse.triu(cost.graph, k=1).nonzero())

@@ -3,8 +3,6 @@
 Points are (..., 2) arrays of pixels, and the surface has 32 bits to a pixel.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
 import pygame
 
@@ -53,7 +51,7 @@ def segments(
 
 
 def paths(
-    surface: pygame.Surface, points: Array, colour: Colour, width: float, opacity: Sequence[float] = (1, 1)
+    surface: pygame.Surface, points: Array, colour: Colour, width: float, opacity: tuple[float, float] = (1, 1)
 ) -> None:
     """Lines through the points (T, K, 2) of K paths, whose opacity goes from the first value to the second."""
     fading = np.repeat(np.linspace(*opacity, num=len(points) - 1), points.shape[1])

@@ -45,7 +45,7 @@ class Live:
 
     def swap(self, run: str, to: str) -> None:
         self.doing = f"Preparing {to}"
-        if self.comparison.flight(run).done:
+        if run not in self.comparison.plan.runs or self.comparison.flight(run).done:
             raise Refusal(f"The run of {run} has ended. Restart to fly it again")
         self.comparison.swap(run, to)
 
@@ -57,6 +57,8 @@ class Live:
         self._need_airborne()
         if not self._moving():
             raise Refusal("The mission has ended. Click to fly on, or restart")
+        if agent > len(self._setting.world.fleet):
+            raise Refusal(f"There is no agent {agent} any more")
         self.comparison.shove(agent, velocity)
 
     def advance(self, seconds: float, enough: Callable[[], bool]) -> None:

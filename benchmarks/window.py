@@ -1,0 +1,68 @@
+"""Measure the window against its targets: `python benchmarks/window.py`. Exits 1 on a miss.
+
+A frame is the window's own at 1280 × 720: events, the steps that keep the flight in real time, and the drawing. Rates
+are frames to a CPU second, of both threads together. Set SDL_VIDEODRIVER to include a real display's cost.
+"""
+
+import os
+import sys
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+os.environ.setdefault("SDL_VIDEODRIVER", "dummy")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+from missions.runner import Comparison, prepare
+from missions.viewer.session import Session
+from missions.viewer.sources.live import Live
+from missions.viewer.window import UNPACED_FRAME, Window
+
+SIZE = (1280, 720)
+
+
+def measure(
+    mission: str, runs: list[str], fps: int, seconds: float, layers: tuple[str, ...] = ()
+) -> tuple[float, float]:
+    """Frames a second over `seconds` of flight shown at `fps`, and the seconds that the last picture takes to draw."""
+    session = Session(Live(Comparison(prepare(mission, runs))), 1 / (fps * UNPACED_FRAME), lambda: False)
+    session.view.layers.update(layers)
+    window = Window(session, SIZE, paced=False)
+    while session.scene.t == 0:
+        session.tick(UNPACED_FRAME)
+    frames, began = 0, time.process_time()
+    while session.scene.t < seconds:
+        window.frame()
+        frames += 1
+    flown = time.process_time()
+    for _ in range(20):
+        window.screen.draw(session, SIZE)
+    drawn = time.process_time()
+    session.close()
+    return frames / (flown - began), (drawn - flown) / 20
+
+
+def rows() -> Iterator[tuple[str, float, str, float]]:
+    three = ["lqr", "ren", "hrl"]
+    yield "3 panes of 12 agents: frames a second", measure("paper", three, 60, 29)[0], ">=", 60
+    layers = ("links", "forces", "disturbances")
+    yield "the same with every layer on", measure("paper", three, 60, 10, layers)[0], ">=", 60
+    rate, small = measure("thousand", ["hrl"], 30, 10)
+    yield "1 pane of 1,000 agents: frames a second", rate, ">=", 30
+    rate, large = measure("ten-thousand", ["hrl"], 30, 4)
+    yield "1 pane of 10,000 agents, 1/30 s each: frames a second", rate, ">=", 10
+    yield f"drawing 10,000 ({1e3 * large:.1f} ms) over 1,000 ({1e3 * small:.1f} ms)", large / small, "<=", 12
+
+
+def main() -> int:
+    missed = 0
+    for what, value, relation, target in rows():
+        met = value >= target if relation == ">=" else value <= target
+        missed += not met
+        print(f"{what:<58}{value:>8.1f}   target {relation} {target:g}{'' if met else '  MISSED'}", flush=True)
+    return 1 if missed else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
