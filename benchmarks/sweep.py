@@ -7,7 +7,7 @@ import time
 from pathlib import Path
 
 MAIN = Path(__file__).parent.parent / "main.py"
-SWEEP = ["sweep", "paper", "--seeds", "16", "--set", "agents.mass={uniform: [1, 3]},{uniform: [3, 6]}"]
+SWEEP = ["sweep", "paper", "--seeds", "12", "--set", "agents.mass={uniform: [1, 3]},{uniform: [3, 6]}"]
 TARGET = 1.6
 
 

@@ -23,12 +23,16 @@ class DaskWorkers(Executor):
         except ImportError:
             mend = "Install the cluster extra: pip install 'formation-sim[cluster]'"
             raise InputError(Problem("Dask is not installed", mend, key="--scheduler", value=address)) from None
+        mend = "Give the address that `dask scheduler` prints"
+        if not address.strip():  # with none, Dask would start a cluster of its own
+            raise InputError(Problem("no scheduler answers (the address is empty)", mend, key="--scheduler"))
+        # Made in two steps, so that one that fails to connect can be closed. Else it hangs when Python exits.
+        self._client = distributed.Client.__new__(distributed.Client)
         try:
-            if not address.strip():  # with none, Dask would start a cluster of its own
-                raise ValueError("the address is empty")
-            self._client = distributed.Client(address, timeout=timeout, set_as_default=False)
+            self._client.__init__(address, timeout=timeout, set_as_default=False)
         except (OSError, ValueError, TypeError, RuntimeError) as error:
-            what, mend = f"no scheduler answers ({error})", "Give the address that `dask scheduler` prints"
+            self._client.close()
+            what = f"no scheduler answers ({error})"
             raise InputError(Problem(what, mend, key="--scheduler", value=address)) from None
         self._killed = distributed.KilledWorker
         self._pending: dict[Future[Any], Any] = {}

@@ -11,6 +11,7 @@ import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
+from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
 from typing import Any
@@ -65,6 +66,10 @@ class LocalWorkers(ThreadPoolExecutor):
 
 
 def _spawn() -> tuple[BaseProcess, Any]:
+    if sys.platform != "win32":
+        # A child inherits this thread's mask, so Ctrl-C cannot break into its start. Starting the tracker clears it.
+        resource_tracker.ensure_running()
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
     context = multiprocessing.get_context("spawn")
     ours, theirs = context.Pipe()
     process = context.Process(target=_serve, args=(theirs,), daemon=True)

@@ -90,7 +90,7 @@ def test_a_scheduler_that_does_not_answer_is_refused():
     pytest.importorskip("distributed")
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
-        for address in (f"tcp://127.0.0.1:{silent.getsockname()[1]}", ""):
+        for address in (f"tcp://127.0.0.1:{silent.getsockname()[1]}", "tpc://127.0.0.1", ""):
             with pytest.raises(InputError, match="no scheduler answers"):
                 DaskWorkers(address, timeout=0.2)
 
