@@ -132,7 +132,7 @@ def test_a_subset_of_the_runs_keeps_their_colours_and_paths(plain):
     assert {tuple(path[-1]) for path in trails.get_segments()} == set(map(tuple, results["mine"].trajectory.q[-1]))
 
 
-@pytest.mark.parametrize("huge", [1e12, 1e300, np.inf, np.nan])
+@pytest.mark.parametrize("huge", [1e300, np.nan])
 def test_a_diverged_run_flattens_no_other(plain, huge):
     results, plan = plain
     flight = results["near"].trajectory

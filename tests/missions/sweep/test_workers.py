@@ -47,7 +47,9 @@ def learned(executor):
     return run.J, run.K.tobytes()
 
 
-def test_one_job_two_jobs_and_dask_with_a_worker_killed_agree_to_the_bit(bench, no_plot, tmp_path_factory, capsys):
+def test_one_job_two_jobs_and_dask_with_a_worker_killed_agree_to_the_bit(
+    bench, no_plot, tmp_path_factory, capsys, request
+):
     pytest.importorskip("distributed")
     options = ("--seeds", "2", *NUMBERS)
     scheduler = bench.python("-c", SCHEDULER, cwd=tmp_path_factory.mktemp("scheduler"))
@@ -71,17 +73,18 @@ def test_one_job_two_jobs_and_dask_with_a_worker_killed_agree_to_the_bit(bench, 
         with DaskWorkers(address) as cluster:
             assert learned(cluster) == learned(None)
 
-        # Without its scheduler a sweep stops, and local processes can finish it.
+        # Without its scheduler a sweep stops, and can be finished locally.
         Path("starts").unlink()
         Path("hold").touch()
         killed = meddler.submit(kill_when_held, scheduler)
         assert bench.sweep(*options, "--scheduler", address, "--out", "mixed") == 1
         killed.result()
     assert "To resume" in capsys.readouterr().err
-    assert bench.sweep(*options, "--jobs", "1", "--out", "mixed") == 0
 
     assert bench.sweep(*options, "--jobs", "1", "--out", "one") == 0
     assert bench.sweep(*options, "--jobs", "2", "--out", "two") == 0
+    request.getfixturevalue("quick")
+    assert bench.sweep(*options, "--out", "mixed") == 0
     assert len(json.loads(results("one")[1])["cases"]) == 3 * 2 * 4
     assert results("one") == results("two") == results("dask") == results("mixed")
 
