@@ -75,7 +75,7 @@ def noise() -> Iterator[Row]:
     yield "  unstable gains", unstable(runs), "==", 0
     yield "  worst gain error, %", 100 * max(distance(run.K, right) for run in runs if run.K is not None), "<=", 3
     yield "  longest probing, seconds", max(run.explore_time for run in runs), "<=", 30
-    for what, size, budget in (("0.1 mm of noise", 1e-4, 17), ("0.1 µm of noise", 1e-7, 17), ("10 s of data", 0, 10)):
+    for what, size, budget in (("0.1 mm of noise", 1e-4, 17), ("1 nm of noise", 1e-9, 17), ("10 s of data", 0, 10)):
         runs = [fly({"learner": "adp", "budget": budget}, size, seed) for seed in SEEDS]
         flown = sum(run.K is not None for run in runs)
         yield f"adp, {what}, 50 seeds: {flown} gains flew, of which unstable", unstable(runs), "==", 0

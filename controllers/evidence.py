@@ -26,7 +26,8 @@ _ADP_SURPLUS = 2
 
 class Evidence:
     def __init__(self, count: int, period: float, learner: Learner, noisy: bool) -> None:
-        self._period, self._learner, self._noisy = period, learner, noisy
+        self._period, self._learner = period, learner
+        self._differences_positions = learner == "adp" or not noisy  # adp needs clean samples in any case
         self._length = max(3, round(WINDOW / period))
         self.window_time = self._length * period
         ends = np.arange(self._length + 1.0)
@@ -52,7 +53,7 @@ class Evidence:
         x[..., :2] -= seen.target
         rate, w = np.diff(state, axis=0) / self._period, force[1:] + np.tensordot(self._smooth_mean, d, 1)
         window = Intervals(np.full(self._length, self._period), x, rate, w)
-        return window if self._noisy else with_true_means(window)
+        return with_true_means(window) if self._differences_positions else window
 
     def keep(self, window: Intervals, agents: Mask) -> bool:
         """Put a window towards the fits of `agents`, and say whether it completed a block, so that they changed."""

@@ -154,7 +154,7 @@ class OnlineLearner:
         began = time.perf_counter()
         estimates, held_out = self.evidence.training.estimates(), self.evidence.held_out.estimates()
         ready = [p for p in due if (estimates.determined & held_out.determined)[p.cluster.members].all()]
-        exercises = (self._exercise(progress, estimates, held_out) for progress in ready)
+        exercises = [self._exercise(progress, estimates, held_out) for progress in ready]
         for progress, lesson in zip(ready, self._map(learn, exercises), strict=True):
             progress.lesson = lesson
             progress.attempts.append((progress.probed, lesson.validation_error))
