@@ -57,8 +57,9 @@ def barriers(vehicles: Vehicles, gaps: Gaps, velocity: Array, disturbance: Array
     i, j, dt, least = gaps.first, gaps.second, vehicles.period, vehicles.headway
     own, strength = np.append(headways(vehicles, velocity, braking), 0), np.append(braking, np.inf)
     T, weaker = np.maximum(own[i], own[j]), np.minimum(strength[i], strength[j])
-    overlap = np.minimum(_PARTING_SPEED * T, 0.15 * weaker * T**2)  # more would ask too much to make it good
     closing = -_along(gaps, velocity)[0]
+    # Of a negative gap, only so much counts that parting takes 30% of the brakes, up to the parting speed.
+    overlap = T * np.minimum(_PARTING_SPEED, 0.15 * weaker * T + 1.5 * np.maximum(-closing, 0))
     h = np.maximum(gaps.size, -overlap) - T * (closing + 2 * vehicles.speed_doubt)
     # h may fall quickly, so that the filter acts late. It is to rise at a rate that the brakes can follow, unless
     # the bodies would meet first.

@@ -6,6 +6,7 @@ In this measure the change is what contact would do: equal and opposite forces, 
 The unknowns are xᵢ = √wᵢ Mᵢ^−½ Δuᵢ and all rows have unit length, whatever the masses.
 """
 
+import signal
 from dataclasses import dataclass
 
 import numpy as np
@@ -104,7 +105,8 @@ def solve(program: Program, change: Array, duals: Array) -> Solution:
     solver.setup(identity, start, program.A, program.lower, program.upper, eps_abs=program.tolerance, **_SETTINGS)
     start[: change.size] = np.linalg.solve(program.to_force, change[..., None]).ravel()
     solver.warm_start(start, duals)
-    result = solver.solve(raise_error=False)
+    while (result := solver.solve(raise_error=False)).info.status == "interrupted":
+        signal.raise_signal(signal.SIGINT)  # OSQP takes Ctrl-C for itself while it runs: hand it on
     if "infeasible" in result.info.status:
         return Solution(None, result.prim_inf_cert)
     return Solution(times(program.to_force, result.x[: change.size].reshape(-1, 2)), result.y)
