@@ -15,7 +15,7 @@ _GOOD_ENOUGH = 5e-4
 """An error, in m, that is worth no further piece."""
 _SHORTEST = 0.125
 """Seconds. A shorter piece would follow a kink with accelerations that no drone can fly."""
-_ROUNDS = 12
+_ROUNDS = 30
 _NODES = (1 - np.cos(np.pi * (np.arange(12) + 0.5) / 12)) / 2
 """Where each piece is fitted beside the recorded instants, so that it is determined however few of those it holds."""
 
@@ -33,7 +33,7 @@ def fit_pieces(path: CubicHermiteSpline) -> tuple[np.ndarray, np.ndarray]:
         errors_to_mend = errors * (np.diff(joints) >= 2 * _SHORTEST) * (errors > _GOOD_ENOUGH)
         if not errors_to_mend.any():
             break
-        worst = np.argsort(-errors_to_mend)[: min(MOST_PIECES - len(errors), 1 + len(errors) // 4)]
+        worst = np.argsort(-errors_to_mend)[: min(MOST_PIECES - len(errors), 1 + len(errors) // 6)]
         worst = worst[errors_to_mend[worst] > 0]
         joints = _tidy(np.append(joints, (joints[worst] + joints[worst + 1]) / 2))
         spline, errors = _fit(path, joints)
