@@ -3,48 +3,28 @@
 import time
 from collections.abc import Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from controllers.evidence import BLOCK, Evidence, model_of
 from controllers.gains import Gain, join
+from controllers.hierarchy import Cluster
 from controllers.probing import SafeLaw
-from controllers.progress import Phase, Progress, diagnosis
+from controllers.progress import BUDGET, Phase, Progress, diagnosis
+from controllers.settings import Settings
 from controllers.stability import instability
 from controllers.stages import Stage, refined
 from formation import Command, ControlError, Observation, stream
-from formation.route import INSTANT
 from learning.identify import Estimates
-from learning.lesson import Exercise, Learner, Lesson, learn
+from learning.lesson import Exercise, Lesson, learn
 from learning.monitor import Monitor
 from learning.samples import Array, Intervals
 
-BUDGET = 120.0
-"""Seconds of probing that a cluster may spend by default; for adp, three times its least need if that is more."""
 _PATIENCE = 1.25
 """After a failed try, a cluster probes until it has this many times the data."""
 _DITHER = (1, -1, -1, 1)
 """Signs of the faint force that keeps a change visible at rest, window by window. It nets no speed and no distance."""
-
-
-@dataclass(frozen=True, eq=False)
-class Settings:
-    """All that a learning controller is told beside its stages. There is no mass and no damping in it."""
-
-    learner: Learner
-    period: float
-    """Seconds between samples."""
-    sampled: bool
-    """Whether the learned gain will be held for that period too."""
-    noisy: bool = False
-    """Whether the sensors have noise at all."""
-    max_force: Array | None = None
-    seed: int = 0
-    adapt: bool = False
-    refine: bool = False
-    budget: float | None = None
-    accuracy: float = 0.02
 
 
 class OnlineLearner:
@@ -109,18 +89,18 @@ class OnlineLearner:
         stuck = next((progress for progress in self.clusters if progress.lesson.K is None), None)
         if stuck is None:
             return f"on the estimates, the learned gain {self._objection}."
-        return diagnosis(stuck, self.settings.learner, self._needed(stuck), self.settings.noisy)
+        return diagnosis(stuck, self.settings.learner, self.settings.noisy)
 
     def _regroup(self, stage: Stage) -> None:
         """New leaders or a new graph: learn the new clusters' gains from the data already held, if those suffice."""
         first, self._stage, self.gain = self._stage is None, stage, None
-        self.clusters = [Progress(cluster, 0.0) for cluster in stage.hierarchy.clusters]
+        self.clusters = [self._begin(cluster) for cluster in stage.hierarchy.clusters]
         self.history += self.clusters
         # A rehearsal also gathers what the clusters of later waypoints will need.
         later = {other for other in self._stages if other is not stage} if self.rehearsing else ()
         largest = max((len(cluster.members) for other in later for cluster in other.hierarchy.clusters), default=1)
         for progress in self.clusters:
-            self._plan_attempt(progress, self.evidence.time_needed(largest))
+            progress.try_after(self.evidence.time_needed(largest))
         if not first:
             self._attempt(self.clusters)
         if self.gain is None:
@@ -137,8 +117,8 @@ class OnlineLearner:
             for progress in probing:
                 progress.probed += self.evidence.window_time
             if fresh:
-                self._attempt([p for p in probing if p.phase == "probing" and p.probed >= p.next_attempt - INSTANT])
-            if failed := [p for p in probing if p.phase == "probing" and p.probed >= self._budget(p) - INSTANT]:
+                self._attempt([progress for progress in probing if progress.due])
+            if failed := [progress for progress in probing if progress.spent]:
                 self._enter(failed, "failed")
                 raise ControlError(self.explain())
         if self._monitor is not None and self.gain is not None:
@@ -193,12 +173,8 @@ class OnlineLearner:
 
     def _retry(self, clusters: list[Progress]) -> None:
         for progress in clusters:
-            self._plan_attempt(progress, progress.probed * _PATIENCE)
+            progress.try_after(progress.probed * _PATIENCE)
             self._safe.insist(progress.cluster.members)
-
-    def _plan_attempt(self, progress: Progress, wanted: float) -> None:
-        last_chance = self._budget(progress) - BLOCK * self.evidence.window_time + 2 * INSTANT
-        progress.next_attempt = max(min(wanted, last_chance), self._needed(progress))
 
     def _start_over(self, progress: Progress) -> None:
         members = progress.cluster.members
@@ -207,18 +183,17 @@ class OnlineLearner:
         self._probed = self._probed.copy()
         self._probed[members] = True
         progress.lesson, progress.probed = Lesson(None), 0.0
-        self._plan_attempt(progress, 0.0)
+        progress.try_after(0.0)
         self._enter([progress], "probing")
 
     def _enter(self, clusters: list[Progress], phase: Phase) -> None:
         for progress in clusters:
             progress.phases.append((phase, self._t, self.rehearsing))
 
-    def _needed(self, progress: Progress) -> float:
-        return self.evidence.time_needed(len(progress.cluster.members))
-
-    def _budget(self, progress: Progress) -> float:
-        return self.settings.budget or max(BUDGET, 3 * self._needed(progress))
+    def _begin(self, cluster: Cluster) -> Progress:
+        needed = self.evidence.time_needed(len(cluster.members))
+        budget = self.settings.budget or max(BUDGET, 3 * needed)
+        return Progress(cluster, needed, budget, BLOCK * self.evidence.window_time)
 
     def _dither(self) -> Array:
         size = np.clip(20 * np.sqrt(np.median(self.evidence.training.noise)), 0.002, 0.25)

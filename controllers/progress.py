@@ -5,7 +5,11 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from controllers.hierarchy import Cluster
+from formation.route import INSTANT
 from learning.lesson import Learner, Lesson
+
+BUDGET = 120.0
+"""Seconds of probing that a cluster may spend by default; three times its least need, if that is more."""
 
 Phase = Literal["probing", "learned", "flying", "failed"]
 
@@ -15,8 +19,12 @@ class Progress:
     """One cluster. It probes, has learned and waits for the others under the safe law, then flies the gain."""
 
     cluster: Cluster
-    next_attempt: float
-    """Seconds of probing after which it next tries to learn."""
+    needed: float
+    """Seconds of probing before its first try can succeed. All times here count probing alone."""
+    budget: float
+    block: float
+    """Its data grow by this much at a time."""
+    next_attempt: float = 0.0
     probed: float = 0.0
     lesson: Lesson = Lesson(None, objection="too little excitation")  # noqa: RUF009 - frozen
     phases: list[tuple[Phase, float, bool]] = field(default_factory=list)
@@ -33,6 +41,18 @@ class Progress:
         """How far it is towards its next try, from 0 to 1."""
         return min(self.probed / self.next_attempt, 1.0) if self.phase == "probing" else 1.0
 
+    @property
+    def due(self) -> bool:
+        return self.phase == "probing" and self.probed >= self.next_attempt - INSTANT
+
+    @property
+    def spent(self) -> bool:
+        return self.phase == "probing" and self.probed >= self.budget - INSTANT
+
+    def try_after(self, seconds: float) -> None:
+        """Plan the next try: no sooner than it can succeed, and no later than the budget's last block."""
+        self.next_attempt = max(min(seconds, self.budget - self.block + 2 * INSTANT), self.needed)
+
     def summary(self) -> dict[str, object]:
         """For the results, in which infinity has no place."""
 
@@ -48,8 +68,9 @@ class Progress:
         }
 
 
-def diagnosis(progress: Progress, learner: Learner, needed: float, noisy: bool) -> str:
-    """The cause and the mend, for a cluster that ran out of time, having `needed` seconds before its first try."""
+def diagnosis(progress: Progress, learner: Learner, noisy: bool) -> str:
+    """The cause and the mend, for a cluster that ran out of time."""
+    needed = progress.needed
     head = f"{progress.cluster} had no validated gain after {progress.probed:.1f} s of probing"
     if progress.probed < needed and learner == "adp":
         return (

@@ -79,12 +79,14 @@ def run(
                     comparison.fly(interrupted)
             results = comparison.results()
 
-    if as_json:
-        print(to_json(results.summary()), flush=True)
-    else:
-        _print_results(results)
-    if out is not None:
-        _save(comparison, results, out, overwrite, plots or [Plots.png])
+    try:
+        if as_json:
+            print(to_json(results.summary()), flush=True)
+        else:
+            _print_results(results)
+    finally:  # a closed pipe must not cost the flight
+        if out is not None:
+            _save(comparison, results, out, overwrite, plots or [Plots.png])
     raise typer.Exit(INTERRUPTED if interrupted() else 0 if results.ok else 1)
 
 

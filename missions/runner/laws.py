@@ -8,8 +8,9 @@ from itertools import zip_longest
 
 from controllers.gains import planar_gain
 from controllers.limits import AUTO_ADP_AGENTS
-from controllers.online import OnlineLearner, Settings
+from controllers.online import OnlineLearner
 from controllers.ren import ren_gain
+from controllers.settings import Settings
 from controllers.stages import Designed, Stage, model_gain
 from formation import ChangeAgents, Fleet, World
 from formation.control import Controller

@@ -150,6 +150,14 @@ def test_ctrl_c_saves_and_prints_what_was_flown(cli, mission):
     assert 1 <= run.trajectory.t[-1] < 5000
 
 
+def test_results_are_saved_even_if_nobody_reads_the_output(cli, mission):
+    mission()
+    with start(*f"{SAVE} a -c lqr".split()) as process:
+        process.stdout.close()
+        process.stderr.read()
+    assert load_results("a")["lqr"].status == "ok"
+
+
 def test_help_loads_nothing_heavy():
     code = "import sys, missions.cli; print(*{'numpy', 'scipy', 'pydantic', 'pygame', 'rich'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], cwd=MAIN.parent, text=True).strip() == ""
