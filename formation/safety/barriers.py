@@ -44,7 +44,7 @@ class Barriers:
         """n·∂(q + T q̇)⁺/∂u, (R, 2), of one agent for each of the rows."""
         response = self.vehicles.response.take(agents, axis=0)
         ahead = response[:, :2] + self.headway[rows, None, None] * response[:, 2:]
-        return np.einsum("ri,rij->rj", self.gaps.normal[rows], ahead)
+        return times(ahead.transpose(0, 2, 1), self.gaps.normal.take(rows, axis=0))
 
 
 def headways(vehicles: Vehicles, velocity: Array, braking: Array) -> Array:

@@ -20,7 +20,7 @@ def watched_pairs(positions: Array, ahead: Array, width: Array) -> tuple[Indices
     if count <= ALL_PAIRS:
         first, second = np.triu_indices(count, 1)
         return first, second
-    distance, nearest = KDTree(ahead).query(ahead, k=_NEAREST + 1)
+    distance, nearest = KDTree(ahead, balanced_tree=False).query(ahead, k=_NEAREST + 1)
     # A fixed shake breaks up the lines and circles that formations are made of, which have no unique triangulation.
     shake = np.random.default_rng(0).uniform(-1e-3, 1e-3, positions.shape) * (width.min() + distance[:, 1:2])
     triangles = Delaunay(positions - positions.mean(axis=0) + shake, qhull_options="QJ").simplices

@@ -8,6 +8,7 @@ The unknowns are xᵢ = √wᵢ Mᵢ^−½ Δuᵢ and all rows have unit length,
 
 import signal
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy import sparse
@@ -38,6 +39,8 @@ class Request:
 
     force: Array
     """(N, 2), within the limits."""
+    slack: Array
+    """Of every barrier under that force."""
     priority: Array
     """w, (N,)."""
     limits: Octagons
@@ -52,6 +55,8 @@ class Program:
     agents: Indices
     to_force: Array
     """(K, 2, 2): Δu = to_force x for each of the agents."""
+    from_force: Array
+    """Its inverse."""
     sides: tuple[Indices, Indices]
     """The agent and the side of each row of the limits."""
     A: sparse.csc_matrix
@@ -80,19 +85,20 @@ def build(barriers: Barriers, request: Request, rows: Indices, sides: Mask) -> P
     limited, side = np.nonzero(sides & involved[:, None])
     room, used = limits.room[limited], limits.along(request.force)[limited, side]
     row, agent = np.append(row, len(rows) + np.arange(len(side))), np.append(agent, limited)
-    lower = np.append(-barriers.slack(request.force)[rows], -room - used)
+    lower = np.append(-request.slack[rows], -room - used)
     upper = np.append(np.full(len(rows), np.inf), room - used)
 
     agents, column = np.flatnonzero(involved), (involved.cumsum() - 1)[agent]
-    to_force = barriers.vehicles.mass_root[agents] / np.sqrt(request.priority[agents])[:, None, None]
+    scale, vehicles = np.sqrt(request.priority[agents])[:, None, None], barriers.vehicles
+    to_force, from_force = vehicles.mass_root[agents] / scale, vehicles.inverse_root[agents] * scale
     entries = times(to_force.take(column, axis=0), np.vstack([gradients, limits.normals[limited, side]]))
     size = np.sqrt(np.bincount(row, lengths(entries) ** 2))
     soft = np.flatnonzero(request.braking[first] | np.append(request.braking, False)[second])
     values = np.append(entries / size[row, None], np.full(len(soft), _SHORTFALL_COST**-0.5))
     columns = np.append(2 * column[:, None] + (0, 1), 2 * len(agents) + np.arange(len(soft)))
-    A = sparse.csc_matrix((values, (np.append(row.repeat(2), soft), columns)))
+    A = _by_columns(values, np.append(row.repeat(2), soft), columns, len(size))
     tolerance = float((barriers.tolerance[rows] / size[: len(rows)]).min())
-    return Program(agents, to_force, (limited, side), A, lower / size, upper / size, tolerance)
+    return Program(agents, to_force, from_force, (limited, side), A, lower / size, upper / size, tolerance)
 
 
 def solve(program: Program, change: Array, duals: Array) -> Solution:
@@ -100,13 +106,24 @@ def solve(program: Program, change: Array, duals: Array) -> Solution:
     import osqp  # slow to import, and most missions do without
 
     start = np.zeros(program.A.shape[1])
-    identity = sparse.csc_matrix((np.ones(len(start)), np.arange(len(start)), np.arange(len(start) + 1)))
-    solver = osqp.OSQP(algebra="builtin")
+    identity, solver = _identity(len(start)), osqp.OSQP(algebra="builtin")
     solver.setup(identity, start, program.A, program.lower, program.upper, eps_abs=program.tolerance, **_SETTINGS)
-    start[: change.size] = np.linalg.solve(program.to_force, change[..., None]).ravel()
+    start[: change.size] = times(program.from_force, change).ravel()
     solver.warm_start(start, duals)
     while (result := solver.solve(raise_error=False)).info.status == "interrupted":
         signal.raise_signal(signal.SIGINT)  # OSQP takes Ctrl-C for itself while it runs: hand it on
     if "infeasible" in result.info.status:
         return Solution(None, result.prim_inf_cert)
     return Solution(times(program.to_force, result.x[: change.size].reshape(-1, 2)), result.y)
+
+
+def _by_columns(values: Array, rows: Indices, columns: Indices, height: int) -> sparse.csc_matrix:
+    """Laid out directly: SciPy's conversion from coordinates takes longer than a typical solve."""
+    order = (columns * height + rows).argsort()
+    starts = np.append(0, np.bincount(columns).cumsum()).astype(np.int32)
+    return sparse.csc_matrix((values[order], rows[order].astype(np.int32), starts), shape=(height, len(starts) - 1))
+
+
+@lru_cache(maxsize=128)
+def _identity(size: int) -> sparse.csc_matrix:
+    return sparse.identity(size, format="csc")

@@ -45,7 +45,7 @@ class Projection:
             self._change[:], self._limit_duals[:], self._keys, self._duals = 0, 0, self._keys[:0], self._duals[:0]
             return Projected(wanted, braking, braking)
         self._recall(gaps.key)
-        request = Request(wanted, priority, octagons(wanted, limit), braking)
+        request = Request(wanted, slack, priority, octagons(wanted, limit), braking)
         chosen = (self._duals < 0) | (barriers.slack(wanted + self._change) < _CLOSE * barriers.tolerance)
         chosen[slack.argmin()] = True
         sides = request.limits.nearing(wanted + self._change, _CLOSE_TO_LIMIT)
@@ -65,7 +65,7 @@ class Projection:
                 return Projected(force, blocked, braking)
             braking = braking | stranded
             wanted = np.where(braking[:, None], brake(), wanted)
-            request = Request(wanted, priority, octagons(wanted, limit), braking)
+            request = Request(wanted, barriers.slack(wanted), priority, octagons(wanted, limit), braking)
             sides |= stranded[:, None] & (limit is not None)
             self._duals[stranded[gaps.first]], self._change[stranded], self._limit_duals[stranded] = 0, 0, 0
 

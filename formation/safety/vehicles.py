@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import linalg
@@ -19,7 +20,7 @@ _SIGMAS = 3 / math.sqrt(2)
 
 
 def times(matrices: Array, vectors: Array) -> Array:
-    """matrices[i] @ vectors[i], for stacks (N, r, c) and (N, c)."""
+    """matrices[i] @ vectors[i], for stacks (N, r, 2) and (N, 2)."""
     return np.einsum("nij,nj->ni", matrices, vectors)
 
 
@@ -42,15 +43,24 @@ class Vehicles:
     inertia: Array
     """λmax(M), (N,)."""
 
-    @property
+    @cached_property
     def clearance(self) -> Array:
         """(N,): the distance to keep between the centre and an obstacle."""
         return self.fleet.radius + self.margin + 2 * self.allowance
 
-    @property
+    @cached_property
     def width(self) -> Array:
         """(N,): the distance that two such vehicles keep between their centres."""
         return self.fleet.radius + self.clearance
+
+    @cached_property
+    def inverse_root(self) -> Array:
+        """M^−½, (N, 2, 2)."""
+        return np.linalg.inv(self.mass_root)
+
+    @cached_property
+    def _inverse_response(self) -> Array:
+        return np.linalg.inv(self.response[:, 2:])
 
     def braking(self, wind: Array) -> Array:
         """The deceleration (N,) to count on, in m/s², against disturbances of up to `wind` (N,) newtons."""
@@ -61,8 +71,7 @@ class Vehicles:
     def force_towards(self, wanted: Array, velocity: Array, disturbance: Array, seconds: float) -> Array:
         """The force (N, 2), within the limit, under which the velocity nears `wanted` with that time constant."""
         change = (wanted - velocity) * -math.expm1(-self.period / seconds) - times(self.drift[:, 2:], velocity)
-        force = np.linalg.solve(self.response[:, 2:], change[..., None])[..., 0]
-        return saturate(force - disturbance, self.fleet.max_force)
+        return saturate(times(self._inverse_response, change) - disturbance, self.fleet.max_force)
 
 
 def describe(fleet: Fleet, period: float, margin: float, sensors: Sensors) -> Vehicles:
