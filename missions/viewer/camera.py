@@ -85,7 +85,7 @@ class Camera:
         return True
 
     def _wanted(self, panes: list[Pane]) -> Array:
-        targets = _around([self._box, *(_around([pane.h]) for pane in panes)])
+        targets = _around([self._box, *(pane.h for pane in panes)])
         # A fleet that blows up may leave the picture: the others are to stay in view.
         leash = targets + np.ptp(targets, axis=0).max() * np.array([[-0.4], [0.4]])
         fleets = [np.clip(_around([pane.q]), *leash) + np.array([[-1], [1]]) * self._padding for pane in panes]

@@ -27,9 +27,9 @@ def draw_toolbar(painter: Painter, rect: pygame.Rect, session: Session) -> tuple
         words = sum(painter.width(binding.button, 12) + px(3) for _, binding in buttons)
         return rect.width - words - px(10) * (len(dict(buttons)) - 1)
 
-    while spare() < px(10) * len(buttons):
+    while (left_over := spare()) < px(10) * len(buttons):
         del buttons[-2]
-    padding, x, hint = min(px(30), spare() // len(buttons)), rect.left, ""
+    padding, x, hint = min(px(30), left_over // len(buttons)), rect.left, ""
     spots: list[Spot] = []
     for index, (title, binding) in enumerate(buttons):
         x += px(10) * (index > 0 and title != buttons[index - 1][0])
@@ -77,14 +77,11 @@ def draw_timeline(painter: Painter, rect: pygame.Rect, t: float, length: float) 
 
 
 def draw_help(painter: Painter, session: Session) -> None:
-    """In two columns, or in three where the window is low."""
+    """The groups of bindings, in three columns."""
     px, groups = painter.px, bindings(session).items()
-    rows: list[list[str | Binding]] = [
-        [title, *(binding for binding in group if binding.help)] for title, group in groups
-    ]
-    splits = [0, 2, 5] if painter.canvas.get_height() > px(560) else [0, 1, 3, 5]
-    columns = [[row for group in rows[a:b] for row in group] for a, b in pairwise(splits)]
-    width, pitch = min(px(310), (painter.canvas.get_width() - px(56)) // len(columns)), px(21)
+    rows: list[list[str | Binding]] = [["", title, *(b for b in group if b.help)] for title, group in groups]
+    columns = [[row for group in rows[a:b] for row in group][1:] for a, b in pairwise((0, 2, 3, len(rows)))]
+    width, pitch = min(px(280), (painter.canvas.get_width() - px(56)) // len(columns)), px(21)
     inside = centred(painter, width * len(columns), pitch * max(map(len, columns)))
     for x, column in zip(range(inside.left, inside.right, width), columns, strict=True):
         for index, row in enumerate(column):

@@ -57,12 +57,15 @@ class Screen:
             draw_remarks(painter, field.rect, field.panes, scene, "links" in view.layers)
             names += self._draw_heading(session, rect, field)
         draw_standings(painter, layout.standings, shown, scene)
+        charted = scene.setting, [(pane.run, pane.history and len(pane.history.t)) for pane in shown]
         for column, rect in enumerate(layout.charts):
-            draw_chart(painter, rect, column, shown, scene)
+            painter.unless_same(rect, charted, partial(draw_chart, painter, rect, column, shown, scene))
         hint = self._draw_controls(session, layout, names) if self._controls else ""
         draw_legend(painter, layout.legend, scene, view.layers, hint)
         self._draw_on_top(session, names, inspected)
-        draw_notice(painter, (size[0] // 2, layout.legend.bottom), view, session.source.doing, session.waited)
+        draw_notice(
+            painter, (size[0] // 2, layout.legend.bottom), view, session.source.doing, session.waited * session.busy
+        )
         return painter.canvas
 
     def _place_fields(self, session: Session, layout: Layout, groups: list[list[Pane]]) -> None:

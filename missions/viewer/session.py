@@ -22,7 +22,7 @@ from missions.viewer.view import CHOICES, PANES, View
 Order = tuple[Callable[[], object], str]
 """What to do, and what to say when it is done."""
 _PATIENCE = 0.25
-"""Seconds between two looks at `stopped` while the worker is waited for."""
+"""Seconds after which a job counts as long: it is shown as such, and `stopped` is asked again."""
 
 
 class Session:
@@ -33,6 +33,8 @@ class Session:
         self.camera = Camera(self.scene.setting)
         self.waited = 0.0
         """Real seconds for which the worker has been at its present job."""
+        self.portraying = 0.0
+        """Real seconds that the worker took to make the last scene."""
         self._orders: list[Order] = []
         self._job: Future[tuple[Scene, list[str | InputError]]] | None = None
         self._worker, self._links = ThreadPoolExecutor(1, "flight"), False
@@ -47,20 +49,25 @@ class Session:
         return list(self.scene.setting.types)[self.view.menu_page * CHOICES :][:CHOICES]
 
     @property
+    def busy(self) -> bool:
+        """Whether the worker has been at one job for long enough to say so."""
+        return self.waited > _PATIENCE
+
+    @property
     def ended(self) -> bool:
         return self.scene.results is not None and not self._orders and self._job is None
 
     def tick(self, elapsed: float, budget: float = math.inf) -> bool:
         """Let `elapsed` real seconds pass, waiting about `budget` s at most. Says whether there is news to draw."""
-        before, links, fresh = self.scene, "links" in self.view.layers, self._job is None
-        if fresh:
+        before, links = self.scene, "links" in self.view.layers
+        if self._job is None:
             steps, seconds = self.playback.take(elapsed)
             unopened = any(pane.state == "waiting" and pane.history is None for pane in before.panes)
             if self._orders or steps or links != self._links or ((seconds or unopened) and not self.ended):
                 orders, self._orders, self._links = self._orders, [], links
                 self._job = self._worker.submit(self._work, orders, steps, seconds, budget, links)
         if self._job is not None:
-            done, _ = wait([self._job], min(2 * budget * fresh, _PATIENCE))
+            done, _ = wait([self._job], min(2 * budget, _PATIENCE))
             while not done and budget == math.inf:
                 self.closed |= self.stopped()
                 done, _ = wait([self._job], _PATIENCE)
@@ -69,7 +76,7 @@ class Session:
                 job, self._job = self._job, None
                 self._receive(*job.result())
         noticed, self.view.notice_time = self.view.notice_time > 0, self.view.notice_time - elapsed
-        return self.camera.track(self.shown, elapsed) or self.scene is not before or noticed or self.waited > 0
+        return self.camera.track(self.shown, elapsed) or self.scene is not before or noticed or self.busy
 
     def close(self) -> None:
         """Wait for the step that is under way."""
@@ -126,7 +133,9 @@ class Session:
         self.source.advance(seconds, lambda: self.closed or time.perf_counter() > deadline)
         for _ in range(steps):
             self.source.step()
-        return self.source.scene(links), replies
+        began, scene = time.perf_counter(), self.source.scene(links)
+        self.portraying = time.perf_counter() - began
+        return scene, replies
 
     def _receive(self, scene: Scene, replies: list[str | InputError]) -> None:
         before, self.scene, view = self.scene, scene, self.view

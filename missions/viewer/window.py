@@ -38,23 +38,23 @@ class Window:
             self._handle(event)
         if self.session.closed:
             return
-        if self.paced:
-            # Where the frame rate cannot be kept, stepping and drawing share the time equally.
-            before = self.session.scene
-            news = self.session.tick(min(elapsed, LONGEST_FRAME), min(max(0.6 * FRAME, self._drawing), LONGEST_FRAME))
-            gained, playback = self.session.scene.t - before.t, self.session.playback
-            if not playback.paused and gained >= 0 and any(pane.state == "flying" for pane in before.panes):
-                playback.note(elapsed, gained)
-        else:
-            news = self.session.tick(UNPACED_FRAME)
+        news = self._keep_time(elapsed) if self.paced else self.session.tick(UNPACED_FRAME)
         if news or events:
             self._draw()
 
     def rest(self) -> None:
-        """Sleep until the next frame is due; longer while the worker needs the processor."""
+        """Sleep until the next frame is due."""
         if self.paced or self.session.playback.paused:
-            period = max(2 * FRAME, 3 * self._drawing) if self.session.waited > LONGEST_FRAME else FRAME
-            time.sleep(max(0.0, self._began + min(period, LONGEST_FRAME) - time.perf_counter()))
+            time.sleep(max(0.0, self._began + FRAME - time.perf_counter()))
+
+    def _keep_time(self, elapsed: float) -> bool:
+        """Where the frame rate cannot be kept, the steps get as much time as the picture takes."""
+        session, before = self.session, self.session.scene
+        budget = min(max(0.6 * FRAME, self._drawing + session.portraying), LONGEST_FRAME)
+        news, gained = session.tick(min(elapsed, LONGEST_FRAME), budget), session.scene.t - before.t
+        if not session.playback.paused and gained >= 0 and any(pane.state == "flying" for pane in before.panes):
+            session.playback.note(elapsed, gained)
+        return news
 
     def _handle(self, event: pygame.event.Event) -> None:
         if event.type == pygame.QUIT:
@@ -73,13 +73,13 @@ class Window:
             self._mouse.handle(event)
 
     def _draw(self) -> None:
-        began, surface = time.thread_time(), pygame.display.get_surface()
+        began, surface = time.perf_counter(), pygame.display.get_surface()
         caption = f"{printable(self.session.scene.setting.name[:80])} - formation-sim"
         if pygame.display.get_caption()[:1] != (caption,):
             pygame.display.set_caption(caption)
         surface.blit(self.screen.draw(self.session, surface.get_size()), (0, 0))
         pygame.display.flip()
-        self._drawing = time.thread_time() - began
+        self._drawing = time.perf_counter() - began
 
 
 def show(session: Session, size: tuple[int, int], close_at_end: bool) -> None:

@@ -27,7 +27,7 @@ def draw_title(painter: Painter, rect: pygame.Rect, scene: Scene, playback: Play
         facts.insert(0, f"runs {page * PANES + 1}–{min(runs, (page + 1) * PANES)} of {runs} (Tab)")
     right = painter.text("  ·  ".join(facts), (right - px(14), y + 1), 13, MUTED, anchor="midright").left - px(20)
     left = painter.text(setting.name, (rect.left + px(4), y), 19, INK, True, room=right - rect.left).right + px(14)
-    lines = painter.wrap(setting.description, max(right - left, 1), 12) if right - left > px(160) else []
+    lines = painter.wrap(setting.description, max(right - left, 1), 12) if right - left > px(160) else ()
     for index, line in enumerate([lines[0], " ".join(lines[1:])] if len(lines) > 1 else lines):
         offset = px(15) * index - px(7) * (len(lines) > 1)
         painter.text(line, (left, y + 1 + offset), 12, MUTED, room=right - left)
@@ -55,8 +55,8 @@ def draw_legend(painter: Painter, rect: pygame.Rect, scene: Scene, layers: set[s
 
 
 def draw_notice(painter: Painter, at: tuple[int, int], view: View, doing: str, waited: float) -> None:
-    """What the worker is at, once that takes long; else the answer to the user's last action."""
-    px, busy = painter.px, waited > 0.3
+    """What the worker is at, if it has been `waited` for; else the answer to the user's last action."""
+    px, busy = painter.px, waited > 0
     if not busy and view.notice_time <= 0:
         return
     words, room = f"{doing}…" if busy else view.notice, painter.canvas.get_width() - px(100)

@@ -7,7 +7,7 @@ import pygame
 
 from controllers.evidence import mass_and_damping
 from formation.arrays import Array
-from missions.results import Results
+from missions.results import Results, Run
 from missions.results.table import table
 from missions.viewer.draw.charts import excess
 from missions.viewer.draw.painter import Painter
@@ -18,7 +18,7 @@ from missions.viewer.scene import Pane, Setting
 def centred(painter: Painter, width: int, height: int) -> pygame.Rect:
     """A floating card in the middle of the window. Gives its inside, which has this size."""
     veil = pygame.Surface(painter.canvas.get_size(), pygame.SRCALPHA)
-    veil.fill((*PAGE, 130))
+    veil.fill((*PAGE, 90))
     painter.canvas.blit(veil, (0, 0))
     inside = pygame.Rect(0, 0, width, height)
     inside.center = painter.canvas.get_rect().center
@@ -33,14 +33,18 @@ def verdict(results: Results) -> str:
         return "Stopped before the end." if results.partial else "No run reached the end."
     best, *others = sorted(costs, key=costs.__getitem__)
     if not others or not costs[best]:
-        return f"{', '.join(run.controller[:30] for run in costs)} reached the end."
+        return f"{', '.join(map(_name, costs))} reached the end."
     second = others[0]
     more = "the same" if costs[second] == costs[best] else excess(costs[second], costs[best])
-    words = f"{best.controller[:30]} cost least. {second.controller[:30]} cost "
+    words = f"{_name(best)} cost least. {_name(second)} cost "
     words += f"{more[1:]} more" if more[0] == "+" else f"{more} as much" if more[-1] == "×" else more
     if best.links and second.links is not None and second.links < best.links:
         words += f", on {1 - second.links / best.links:.0%} fewer links"
     return words + "."
+
+
+def _name(run: Run) -> str:
+    return " → ".join([run.controller, *(switch["to"] for switch in run.switches)])[:40]
 
 
 def draw_scoreboard(painter: Painter, results: Results, setting: Setting, hint: str) -> None:

@@ -76,12 +76,14 @@ def draw_chart(painter: Painter, rect: pygame.Rect, column: int, panes: list[Pan
 
 
 def _draw_curves(surface: pygame.Surface, lines: list[tuple[Array, Colour]], unit: float) -> None:
-    """Each is drawn whole, and then they take turns on top, so that curves which coincide show as stripes."""
-    for points, colour in lines:
-        strokes.paths(surface, points[:, None], colour, 2.2 * unit)
-    for turn, (points, colour) in enumerate(lines[:-1]):
-        mine = points[:-1, 0] // (6 * unit) % len(lines) == turn
-        strokes.segments(surface, points[:-1][mine], points[1:][mine], colour, 2.2 * unit)
+    """They take turns on top, so that curves which coincide show as stripes."""
+    if not lines:
+        return
+    starts, ends = (np.vstack([points[part] for points, _ in lines]) for part in (slice(-1), slice(1, None)))
+    which = np.arange(len(lines)).repeat([len(points) - 1 for points, _ in lines])
+    order = np.argsort(starts[:, 0] // (6 * unit) % len(lines) == which, kind="stable")
+    colours = np.array([colour for _, colour in lines])[which[order]]
+    strokes.segments(surface, starts[order], ends[order], colours, 2.2 * unit)
     for index, (points, colour) in enumerate(lines):
         marks.dot(surface, points[-1], unit * (4 - 1.5 * index / max(len(lines) - 1, 1)), colour)
 

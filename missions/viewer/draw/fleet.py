@@ -14,7 +14,7 @@ from missions.viewer.draw.graphs import cluster_shades, edges_of
 from missions.viewer.draw.theme import ALARM, CLUSTERS, FAINT, FILTER, INK, MUTED, PAPER, WIND, tint
 from missions.viewer.scene import Pane, Setting
 
-_TRAIL_POINTS = 2000
+_TRAIL_POINTS = 1500
 _BANDED_EDGES = 400
 
 
@@ -65,8 +65,7 @@ class Portrait:
         if not self.crowded and len(edges := edges_of(self.pane.cost)) <= _BANDED_EDGES:
             i, j = edges.T
             inside = edges[(labels[i] == labels[j]) & (lengths(self.points[i] - self.points[j]) < 2.5 * self.pitch)]
-            for shade in np.unique(shades := self.shades[inside[:, 0]]):
-                self._lines(inside[shades == shade], colours[shade], 1.4 * halo, 1.0)
+            self._lines(inside, np.array(colours)[self.shades[inside[:, 0]]], 1.4 * halo, 1.0)
         marks.discs(self.surface, self.points, self.radius + halo, colours, self.shades)
 
     def targets(self) -> None:
@@ -87,7 +86,8 @@ class Portrait:
         stride = 1 << int(np.log2(1 + (len(history.t) - first) * len(trailed) / _TRAIL_POINTS))
         kept = slice(first + -first % stride, None, stride)
         paths = self.lens.pixels(np.concatenate([history.paths[kept], self.pane.q[None, trailed]]))
-        strokes.paths(self.surface, paths, self.colour, 1.3 if len(trailed) <= 30 else 1.0, (0.2, 0.6))
+        fading, width = np.linspace(0.2, 0.6, len(paths) - 1).repeat(len(trailed)), 1.3 if len(trailed) <= 30 else 1.0
+        strokes.segments(self.surface, paths[:-1].reshape(-1, 2), paths[1:].reshape(-1, 2), self.colour, width, fading)
 
     def graph(self) -> None:
         if not self.tiny:
@@ -124,10 +124,10 @@ class Portrait:
     def _arrows(self, vectors: Array, colour: Colour) -> None:
         """The length grows with the logarithm of the acceleration, alike in all panes, so that weak and strong show."""
         size, mass = lengths(vectors), self.pane.fleet.mass[:, 0, 0].mean()
-        reach = min(self.pitch / 2, 12 * self.unit) * np.minimum(np.log1p(size / mass / 0.05), 6)
+        reach = min(self.pitch / 2, 10 * self.unit) * np.minimum(np.log1p(size / mass / 0.02), 7)
         vectors = vectors * (1, -1) * (reach / np.maximum(size, 1e-300))[:, None]
         strokes.arrows(self.surface, self.points, vectors, colour, 0.7 if self.crowded else 1.3)
 
-    def _lines(self, pairs: Indices, colour: Colour, width: float, opacity: float) -> None:
+    def _lines(self, pairs: Indices, colours: Colour | np.ndarray, width: float, opacity: float) -> None:
         starts, ends = (self.points.take(pairs[:, end], axis=0) for end in (0, 1))
-        strokes.segments(self.surface, starts, ends, colour, width, opacity)
+        strokes.segments(self.surface, starts, ends, colours, width, opacity)

@@ -74,7 +74,7 @@ def draw_remarks(painter: Painter, rect: pygame.Rect, panes: list[Pane], scene: 
         if not (pane.lost or overlaid) or not (status := _status(pane, scene, links)):
             continue
         colour = ALARM if pane.lost else scene.setting.colours[pane.run]
-        lines = painter.wrap(f"{pane.run[:20]}: " * overlaid + status, rect.width - px(32), 12)
+        lines = list(painter.wrap(f"{pane.run[:20]}: " * overlaid + status, rect.width - px(32), 12))
         most = max(1, rect.height // len(panes) // px(24))
         lines[most - 1 :] = [" ".join(lines[most - 1 :])] * (len(lines) >= most)
         width = min(max(painter.width(line, 12) for line in lines), rect.width - px(32))

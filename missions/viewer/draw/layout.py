@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 
 from pygame import Rect
 
@@ -22,6 +23,7 @@ class Layout:
     toolbar: Rect
 
 
+@lru_cache(1)
 def arrange(
     size: tuple[int, int], px: Callable[[float], int], panes: int, runs: int, aspect: float, rows: tuple[bool, bool]
 ) -> Layout:

@@ -29,10 +29,10 @@ def discs(
     """Discs, or rings of that thickness, in the first of the colours or in the one that `which` picks for each."""
     if not len(points):
         return
-    quarters = np.broadcast_to(np.round(4 * np.minimum(radius, 1e5)).astype(int), len(points))
+    quarters = np.full(len(points), 4 * np.minimum(radius, 1e5) + 0.5).astype(int)
     seen = _in_sight(surface, points, quarters.max() / 4)
     shade = np.zeros(len(points), int) if which is None else which
-    for size in np.unique(quarters[seen]).tolist():
+    for size in set(quarters[seen].tolist()):
         chosen = seen & (quarters == size)
         if size > 4 * _LARGEST_SPRITE:
             for point, index in zip(points[chosen].tolist(), shade[chosen].tolist(), strict=True):

@@ -1,6 +1,7 @@
 """Text, cards and bars, at the scale of the window."""
 
 from bisect import bisect
+from collections.abc import Callable
 from functools import lru_cache
 from importlib.util import find_spec
 from itertools import product
@@ -14,6 +15,8 @@ from missions.viewer.draw.marks import dot
 from missions.viewer.draw.theme import INK, PAPER, RULE, tint
 
 _LONGEST = 400
+_SMALL = 32
+"""Cards up to this high are kept as pictures."""
 
 
 class Painter:
@@ -24,11 +27,22 @@ class Painter:
         self.canvas = pygame.Surface(size, depth=32)
         ratio = min(size[0] / 1280, size[1] / 720)
         self.unit = max(0.82, 0.5 + ratio / 2) if ratio < 1 else ratio**0.85
+        self._pictures: dict[tuple[int, ...], tuple[object, pygame.Surface]] = {}
         self._font = lru_cache(None)(self._load)
+        self.wrap = lru_cache(64)(self._wrap)
         self._label = lru_cache(1024)(self._render)
 
     def px(self, length: float) -> int:
         return round(length * self.unit)
+
+    def unless_same(self, rect: pygame.Rect, content: object, draw: Callable[[], object]) -> None:
+        """Let `draw` fill `rect`, or put back the picture that it made there for an equal `content`."""
+        before, picture = self._pictures.get(tuple(rect), (None, None))
+        if picture is not None and before == content:
+            self.canvas.blit(picture, rect)
+        else:
+            draw()
+            self._pictures[tuple(rect)] = content, self.canvas.subsurface(rect).copy()
 
     def width(self, text: str, size: int = 13, bold: bool = False) -> int:
         return self._label(text, size, bold, INK, None).get_width()
@@ -49,7 +63,7 @@ class Painter:
         self.canvas.blit(label, rect)
         return rect
 
-    def wrap(self, text: str, room: int, size: int = 13, bold: bool = False) -> list[str]:
+    def _wrap(self, text: str, room: int, size: int = 13, bold: bool = False) -> tuple[str, ...]:
         """Lines no wider than `room`. A word that is wider by itself, such as a path, is broken."""
         font, lines = self._font(size, bold), [""]
         for word in printable(text[: 5 * _LONGEST]).split():
@@ -58,22 +72,14 @@ class Painter:
             lines[-1] = f"{lines[-1]} {word}".lstrip()
             while (fits := max(1, _fitting(font, lines[-1], room))) < len(lines[-1]):
                 lines[-1:] = lines[-1][:fits], lines[-1][fits:]
-        return lines
+        return tuple(lines)
 
     def card(self, rect: pygame.Rect, fill: Colour = PAPER, edge: Colour | None = RULE, radius: float = 8) -> None:
         """A rectangle with smooth round corners."""
-        canvas, bend = self.canvas, min(self.px(radius), rect.width // 2, rect.height // 2)
-        for corner in product((rect.left + bend, rect.right - bend), (rect.top + bend, rect.bottom - bend)):
-            dot(canvas, corner, bend, edge or fill)
-            if edge:
-                dot(canvas, corner, max(bend - 1, 0), fill)
-        if edge:
-            pygame.draw.rect(canvas, edge, rect.inflate(-2 * bend, 0), 1)
-            pygame.draw.rect(canvas, edge, rect.inflate(0, -2 * bend), 1)
-        inset = 2 * bool(edge)
-        canvas.fill(fill, rect.inflate(-2 * bend, -inset))
-        for x in (rect.left + inset // 2, rect.right - bend):
-            canvas.fill(fill, (x, rect.top + bend, bend - inset // 2, rect.height - 2 * bend))
+        if rect.height <= self.px(_SMALL) and rect.width <= self.px(10 * _SMALL):
+            self.canvas.blit(_small_card(rect.size, fill, edge, self.px(radius)), rect)
+        else:
+            _round_rect(self.canvas, rect, fill, edge, self.px(radius))
 
     def floating(self, rect: pygame.Rect) -> None:
         """A card that casts a shadow on what lies under it."""
@@ -103,6 +109,26 @@ class Painter:
             kept = _fitting(font, text, room - font.size("…")[0])
             text = text[:kept].rstrip() + "…" if kept else ""
         return font.render(text if font.size(text)[0] else "", True, colour)
+
+
+@lru_cache(512)
+def _small_card(size: tuple[int, int], fill: Colour, edge: Colour | None, radius: int) -> pygame.Surface:
+    surface = pygame.Surface((max(size[0], 0), max(size[1], 0)), pygame.SRCALPHA)
+    _round_rect(surface, surface.get_rect(), fill, edge, radius)
+    return surface
+
+
+def _round_rect(surface: pygame.Surface, rect: pygame.Rect, fill: Colour, edge: Colour | None, radius: int) -> None:
+    bend, inset = min(radius, rect.width // 2, rect.height // 2), int(edge is not None)
+    for corner in product((rect.left + bend, rect.right - bend), (rect.top + bend, rect.bottom - bend)):
+        dot(surface, corner, bend, edge or fill)
+        dot(surface, corner, max(bend - 1, 0), fill)
+    if edge:
+        pygame.draw.rect(surface, edge, rect.inflate(-2 * bend, 0), 1)
+        pygame.draw.rect(surface, edge, rect.inflate(0, -2 * bend), 1)
+    surface.fill(fill, rect.inflate(-2 * bend, -2 * inset))
+    for x in (rect.left + inset, rect.right - bend):
+        surface.fill(fill, (x, rect.top + bend, bend - inset, rect.height - 2 * bend))
 
 
 def _fitting(font: pygame.font.Font, text: str, room: int) -> int:
