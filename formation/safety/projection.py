@@ -13,7 +13,7 @@ from formation.safety.barriers import Barriers
 from formation.safety.limits import octagons
 from formation.safety.program import Request, build, solve
 
-_CLOSE, _CLOSE_TO_LIMIT = 40, 0.7
+_CLOSE, _CLOSE_TO_LIMIT = 8, 0.7
 """A barrier enters the program if it is met by less than this many tolerances; a limit, if this share of it is used."""
 _ACCEPTED = 3
 """Tolerances by which an answer may miss a barrier."""
