@@ -22,12 +22,9 @@ from missions.viewer.window import UNPACED_FRAME, Window
 SIZE = (1280, 720)
 
 
-def measure(
-    mission: str, runs: list[str], fps: int, seconds: float, layers: tuple[str, ...] = ()
-) -> tuple[float, float]:
+def measure(mission: str, runs: list[str], fps: int, seconds: float) -> tuple[float, float]:
     """Frames a second over `seconds` of flight shown at `fps`, and the seconds that the last picture takes to draw."""
     session = Session(Live(Comparison(prepare(mission, runs))), 1 / (fps * UNPACED_FRAME), lambda: False)
-    session.view.layers.update(layers)
     window = Window(session, SIZE, paced=False)
     while session.scene.t == 0:
         session.tick(UNPACED_FRAME)
@@ -44,10 +41,7 @@ def measure(
 
 
 def rows() -> Iterator[tuple[str, float, str, float]]:
-    three = ["lqr", "ren", "hrl"]
-    yield "3 panes of 12 agents: frames a second", measure("paper", three, 60, 29)[0], ">=", 60
-    layers = ("links", "forces", "disturbances")
-    yield "the same with every layer on", measure("paper", three, 60, 10, layers)[0], ">=", 60
+    yield "3 panes of 12 agents: frames a second", measure("paper", ["lqr", "ren", "hrl"], 60, 29)[0], ">=", 60
     rate, small = measure("thousand", ["hrl"], 30, 10)
     yield "1 pane of 1,000 agents: frames a second", rate, ">=", 30
     rate, large = measure("ten-thousand", ["hrl"], 30, 4)

@@ -50,7 +50,8 @@ class Camera:
 
     def fit(self) -> None:
         self.mode: Literal["fit", "follow", "free"] = "fit"
-        self._seen, self._closeness = self._box, 1.0
+        self._seen: dict[str, Array] = {}
+        self._closeness = 1.0
 
     def follow(self) -> None:
         self.mode, self._closeness = "free" if self.mode == "follow" else "follow", 1.0
@@ -92,9 +93,10 @@ class Camera:
         if self.mode == "follow":
             box = _around(fleets)
             return box + np.ptp(box, axis=0) * np.array([[-0.15], [0.15]])
-        flying = [box for box, pane in zip(fleets, panes, strict=True) if pane.state != "rehearsing"]
-        self._seen = _around([self._seen, targets, *flying])
-        return _around([self._seen, *fleets])
+        for box, pane in zip(fleets, panes, strict=True):
+            if pane.state != "rehearsing":
+                self._seen[pane.run] = _around([self._seen.get(pane.run, targets), targets, box])
+        return _around([targets, *fleets, *(self._seen.get(pane.run, targets) for pane in panes)])
 
 
 def _around(groups: list[Array]) -> Array:

@@ -88,7 +88,8 @@ class Screen:
         pygame.draw.line(painter.canvas, GRID, field.rect.topleft, field.rect.topright)
         for pane in panes:
             left = names[-1].right + px(8) if names else strip.left
-            room = pygame.Rect(left, strip.top, strip.width // max(len(panes), 2) - px(8), strip.height)
+            share = strip.width // len(panes) if len(panes) > 1 else max(strip.width // 2, min(strip.width, px(170)))
+            room = pygame.Rect(left, strip.top, share - px(8), strip.height)
             number = session.shown.index(pane) + 1 if self._controls and swappable else None
             names.append(draw_name(painter, room, pane, scene, number))
         if len(panes) == 1:

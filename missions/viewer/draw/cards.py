@@ -7,7 +7,7 @@ import pygame
 
 from controllers.evidence import mass_and_damping
 from formation.arrays import Array
-from missions.results import Results, Run
+from missions.results import Results
 from missions.results.table import table
 from missions.viewer.draw.charts import excess
 from missions.viewer.draw.painter import Painter
@@ -31,20 +31,17 @@ def verdict(results: Results) -> str:
     costs = {run: run.J for run in results.runs if run.status == "ok" and not run.partial and run.J is not None}
     if not costs:
         return "Stopped before the end." if results.partial else "No run reached the end."
+    names = {run: row[0][:40] for run, row in zip(results.runs, table(results)[1], strict=True)}
     best, *others = sorted(costs, key=costs.__getitem__)
     if not others or not costs[best]:
-        return f"{', '.join(map(_name, costs))} reached the end."
+        return f"{', '.join(names[run] for run in costs)} reached the end."
     second = others[0]
     more = "the same" if costs[second] == costs[best] else excess(costs[second], costs[best])
-    words = f"{_name(best)} cost least. {_name(second)} cost "
+    words = f"{names[best]} cost least. {names[second]} cost "
     words += f"{more[1:]} more" if more[0] == "+" else f"{more} as much" if more[-1] == "×" else more
     if best.links and second.links is not None and second.links < best.links:
         words += f", on {1 - second.links / best.links:.0%} fewer links"
     return words + "."
-
-
-def _name(run: Run) -> str:
-    return " → ".join([run.controller, *(switch["to"] for switch in run.switches)])[:40]
 
 
 def draw_scoreboard(painter: Painter, results: Results, setting: Setting, hint: str) -> None:

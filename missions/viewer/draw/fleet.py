@@ -90,8 +90,11 @@ class Portrait:
         strokes.segments(self.surface, paths[:-1].reshape(-1, 2), paths[1:].reshape(-1, 2), self.colour, width, fading)
 
     def graph(self) -> None:
+        """Long edges are fainter, so that they do not hide the formation's shape."""
         if not self.tiny:
-            self._lines(edges_of(self.pane.cost), MUTED, 1.0, 0.3 if self.crowded else 0.5)
+            edges = edges_of(self.pane.cost)
+            stretch = lengths(self.pane.q[edges[:, 0]] - self.pane.q[edges[:, 1]]) / (1.5 * self.setting.spacing)
+            self._lines(edges, MUTED, 1.0, (0.3 if self.crowded else 0.5) / stretch.clip(1, 3))
 
     def links(self, pairs: Indices) -> None:
         self._lines(pairs, self.colour, 1.0, 0.7 if len(pairs) < 300 else 0.3)
@@ -128,6 +131,6 @@ class Portrait:
         vectors = vectors * (1, -1) * (reach / np.maximum(size, 1e-300))[:, None]
         strokes.arrows(self.surface, self.points, vectors, colour, 0.7 if self.crowded else 1.3)
 
-    def _lines(self, pairs: Indices, colours: Colour | np.ndarray, width: float, opacity: float) -> None:
+    def _lines(self, pairs: Indices, colours: Colour | np.ndarray, width: float, opacity: float | Array) -> None:
         starts, ends = (self.points.take(pairs[:, end], axis=0) for end in (0, 1))
         strokes.segments(self.surface, starts, ends, colours, width, opacity)

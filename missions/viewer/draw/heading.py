@@ -1,7 +1,5 @@
 """The words on a pane: who flies it, its costs so far, what it is doing, and how far each cluster has learned."""
 
-from collections import Counter
-
 import numpy as np
 import pygame
 
@@ -61,9 +59,13 @@ def draw_status(painter: Painter, rect: pygame.Rect, pane: Pane, scene: Scene, l
     colour = scene.setting.colours[pane.active] if learning else INK if doing else MUTED
     left = painter.text(words, rect.midleft, 12, colour, learning, room=rect.width).right + painter.px(12)
     rest = pygame.Rect(left, rect.top, rect.right - left, rect.height)
-    if learning:
+    if learning and rest.width > 0:
         _draw_clusters(painter, rest, pane.learning)
-    elif len(pane.learning) > 1 and painter.width(words := f"·  {len(pane.learning):,} clusters learned", 12) < rest.w:
+    elif (
+        not learning
+        and len(pane.learning) > 1
+        and painter.width(words := f"·  {len(pane.learning):,} clusters learned", 12) < rest.w
+    ):
         painter.text(words, (left - painter.px(4), rect.centery), 12, MUTED)
 
 
@@ -103,7 +105,7 @@ def _status(pane: Pane, scene: Scene, links: bool) -> str:
 
 
 def _draw_clusters(painter: Painter, rect: pygame.Rect, learning: list[tuple[str, float]]) -> None:
-    """A labelled bar for each cluster while they fit; else thin bars, each for one or more, and a count by phase."""
+    """A labelled bar for each cluster while they fit; else thin bars, each for one or more, and a count."""
     px = painter.px
     if len(learning) * px(58) <= rect.width:
         width = min(rect.width // len(learning), px(104))
@@ -114,11 +116,11 @@ def _draw_clusters(painter: Painter, rect: pygame.Rect, learning: list[tuple[str
             painter.text(words, bar.center, 12, ALARM if phase == "failed" else INK, anchor="center")
         return
     shares, left = np.array([share for _, share in learning]), rect.left
-    for index, group in enumerate(np.array_split(shares, max(1, min(len(shares), 12, rect.width // px(14))))):
+    for index, group in enumerate(np.array_split(shares, max(1, min(len(shares), 12, rect.width // px(18))))):
         height, colour = round(rect.height * group.mean()), tint(CLUSTERS[index % len(CLUSTERS)], 0.85, INK)
         painter.canvas.fill(RULE, (left, rect.top, px(4), rect.height))
         painter.canvas.fill(colour, (left, rect.bottom - height, px(4), height))
         left += px(6)
-    counts = sorted(Counter(phase for phase, _ in learning).items(), reverse=True)
-    words = ", ".join(f"{count:,} {phase}" for phase, count in counts)
-    painter.text(words, (left + px(4), rect.centery), 12, MUTED, room=rect.right - left - px(4))
+    words = f"{sum(phase in ('learned', 'flying') for phase, _ in learning):,}/{len(learning):,} learned"
+    if painter.width(words, 12) <= rect.right - left - px(4):
+        painter.text(words, (left + px(4), rect.centery), 12, MUTED)

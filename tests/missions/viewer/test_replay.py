@@ -82,3 +82,13 @@ def test_the_command_shows_and_films_and_replaces_nothing_unasked(saved, tmp_pat
     assert status(*film) == 2 and "--overwrite" in capsys.readouterr().err
     assert status(*film, "--overwrite") == 0
     assert status(tmp_path / "nothing") == 2 and "run --out" in capsys.readouterr().err
+
+
+def test_a_failed_rehearsal_holds_no_one_up_live_or_replayed(use, mission, tmp_path, written):
+    mission["controllers"]["hrl"]["budget"] = 0.5
+    for source in (mission, Recorded(save(mission, tmp_path / "run"))):
+        written.clear()
+        user = use(source)
+        user.until(lambda user=user: user.session.ended)
+        assert [pane.state for pane in user.scene.panes] == ["arrived", "arrived", "failed"]
+        assert "no validated gain" in " ".join(words for words, _ in written)

@@ -56,11 +56,12 @@ def test_obstacles_contacts_and_the_filter_are_visible(use, mission, safety, sho
 
 def test_a_run_that_blows_up_says_so_and_leaves_the_others_in_view(use, mission, written):
     light = {"agents": {"mass": 0.002, "damping": 0.001}, "simulation": {"control_period": 0.04}}
-    user = use(mission | light | {"weights": {"effort": 1e6}, "controllers": ["lqr", "ren"]})
+    user = use(mission | light | {"disturbances": [], "weights": {"effort": 1e6}, "controllers": ["lqr", "ren"]})
     user.until(lambda: user.session.ended)
+    user.settle()
     assert [pane.state for pane in user.scene.panes] == ["arrived", "diverged"]
     assert any(words.startswith("Diverged: the flight blew up") for words, _ in written)
-    assert user.session.camera.extent.max() < 20
+    assert user.session.camera.extent.max() < 10
 
 
 def test_a_large_fleet_and_a_lone_agent_are_drawn_with_every_layer(use):
