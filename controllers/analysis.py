@@ -11,7 +11,7 @@ from controllers.agents import Agent, members, stack
 from controllers.checks import as_matrix
 from controllers.design import checked, sized, solve_cluster
 from controllers.gains import join
-from controllers.hierarchy import Clusters, Hierarchy, scatter
+from controllers.hierarchy import Clusters, Hierarchy
 from controllers.weights import Objective
 from learning.riccati import Lyapunov, Solution
 from learning.samples import Array
@@ -55,8 +55,9 @@ def compare(
     """The hierarchy's gain beside the `optimal` one."""
     clusters, (A, B), R = hierarchy.clusters, stack(agents), objective.R.toarray()
     solutions = [solve_cluster(members(agents, cluster), cluster) for cluster in clusters]
-    states = [cluster.states for cluster in clusters]
-    P = scatter([solution.P for solution in solutions], states, states).toarray()
+    P = np.zeros_like(A)
+    for cluster, solution in zip(clusters, solutions, strict=True):
+        P[np.ix_(cluster.states, cluster.states)] = solution.P
     K = join(hierarchy, [solution.K for solution in solutions]).K
     W = (K - optimal.K).T @ R @ (K - optimal.K)
     V = Lyapunov(A - B @ K).cost(W)

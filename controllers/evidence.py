@@ -11,7 +11,7 @@ from formation.arrays import Mask
 from learning.adp import unknowns
 from learning.identify import Estimates, Fit
 from learning.lesson import HELD_OUT_EVERY, Learner
-from learning.samples import Array, Intervals, concatenate, smooth_means
+from learning.samples import Array, Intervals, concatenate
 
 KINEMATICS = np.block([[np.zeros((2, 2)), np.eye(2), np.zeros((2, 2))], [np.zeros((2, 2)), np.full((2, 4), np.nan)]])
 """[A B] as far as it is known without M and C: q̇ = v, and nothing depends on where the agent is."""
@@ -30,8 +30,6 @@ class Evidence:
         self._differences_positions = learner == "adp" or not noisy  # adp needs clean samples in any case
         self._length = max(3, round(WINDOW / period))
         self.window_time = self._length * period
-        ends = np.arange(self._length + 1.0)
-        self._smooth_mean = smooth_means(ends, np.eye(len(ends)))
         self.training, self.held_out = Fit(count, KINEMATICS), Fit(count, KINEMATICS)
         self._recent: list[Observation] = []
         self._pending: list[Intervals] = []
@@ -48,11 +46,10 @@ class Evidence:
         if len(self._recent) <= self._length:
             return None
         samples, self._recent = self._recent, [seen]
-        state, force, d = (np.array([getattr(s, name) for s in samples]) for name in ("state", "force", "disturbance"))
+        state, w = np.array([s.state for s in samples]), np.array([s.force + s.mean_disturbance for s in samples[1:]])
         x = (state[1:] + state[:-1]) / 2
         x[..., :2] -= seen.target
-        rate, w = np.diff(state, axis=0) / self._period, force[1:] + np.tensordot(self._smooth_mean, d, 1)
-        window = Intervals(np.full(self._length, self._period), x, rate, w)
+        window = Intervals(np.full(self._length, self._period), x, np.diff(state, axis=0) / self._period, w)
         return with_true_means(window) if self._differences_positions else window
 
     def keep(self, window: Intervals, agents: Mask) -> bool:

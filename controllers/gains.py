@@ -5,9 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
-from controllers.hierarchy import Hierarchy, scatter
+from controllers.blocks import Blocks
+from controllers.hierarchy import Hierarchy
 from learning.samples import Array
 
 
@@ -47,21 +49,29 @@ class MatrixGain(Gain):
 class HierarchicalGain(Gain):
     """K = (R⁻¹ + Ξ (G₂ ⊗ Q̃) Ξᵀ) Bᵀ𝒫, applied from the right: O(N) for clusters of bounded size."""
 
+    states: NDArray[np.intp]
+    """The fleet's states in the order of the factors below, which is cluster by cluster."""
+    inputs: NDArray[np.intp]
+    """The place in that order of each of the fleet's inputs."""
+    local: Blocks
+    """R⁻¹Bᵀ𝒫."""
+    effort: Array | sparse.csr_array
+    """R, or just its diagonal if that is all."""
+    Xi: Blocks
     between: sparse.csr_array
     """G₂ ⊗ Q̃."""
-    local: sparse.csr_array
-    """R⁻¹Bᵀ𝒫."""
-    lift: sparse.csr_array
-    """ΞᵀR."""
-    Xi: sparse.csr_array
     links: int
 
     def control(self, x: Array) -> Array:
-        local = self.local @ x
-        return -(local + self.Xi @ (self.between @ (self.lift @ local)))
+        local = self.local @ x[self.states]
+        BPx = self.effort * local if isinstance(self.effort, np.ndarray) else self.effort @ local
+        return -(local + self.Xi @ (self.between @ self.Xi.transposed_times(BPx)))[self.inputs]
 
     def matrix(self) -> sparse.csr_array:
-        return self.local + (self.Xi @ self.between @ self.lift) @ self.local
+        local, Xi = self.local.sparse(), self.Xi.sparse()
+        R = sparse.diags_array(self.effort) if isinstance(self.effort, np.ndarray) else self.effort
+        K = local + (Xi @ self.between @ Xi.T @ R) @ local
+        return K[self.inputs][:, np.argsort(self.states)].sorted_indices()
 
 
 def pseudo_inverse(PB: Array) -> Array:
@@ -71,14 +81,16 @@ def pseudo_inverse(PB: Array) -> Array:
 
 def join(hierarchy: Hierarchy, local_gains: Sequence[Array]) -> Gain:
     """Steps 2 and 3 of the paper's Algorithm 1, from each cluster's own optimal gain K_j. (𝒫_j B_j is K_jᵀR_j.)"""
-    clusters = hierarchy.clusters
-    if len(clusters) == 1:
+    if len(hierarchy.clusters) == 1:
         return MatrixGain(local_gains[0], hierarchy.links)
-    Xi = [pseudo_inverse(K.T @ cluster.R) for cluster, K in zip(clusters, local_gains, strict=True)]
-    lift = [Xi_j.T @ cluster.R for cluster, Xi_j in zip(clusters, Xi, strict=True)]
-    states, inputs = [cluster.states for cluster in clusters], [cluster.inputs for cluster in clusters]
-    factors = scatter(local_gains, inputs, states), scatter(lift, states, inputs), scatter(Xi, inputs, states)
-    return HierarchicalGain(hierarchy.between, *factors, hierarchy.links)
+    clusters, gains = zip(
+        *sorted(zip(hierarchy.clusters, local_gains, strict=True), key=lambda pair: pair[1].shape), strict=True
+    )
+    Xi = [pseudo_inverse(K.T @ cluster.R) for cluster, K in zip(clusters, gains, strict=True)]
+    states, inputs = np.concatenate([c.states for c in clusters]), np.concatenate([c.inputs for c in clusters])
+    R, between = hierarchy.R[inputs][:, inputs], hierarchy.between[states][:, states]
+    effort = R.diagonal() if R.count_nonzero() == len(inputs) else R
+    return HierarchicalGain(states, np.argsort(inputs), Blocks(gains), effort, Blocks(Xi), between, hierarchy.links)
 
 
 def planar_gain(K: Array | sparse.csr_array) -> MatrixGain:

@@ -36,6 +36,7 @@ class Hierarchy:
     clusters: tuple[Cluster, ...]
     between: sparse.csr_array
     """G₂ ⊗ Q̃."""
+    R: sparse.csr_array
     adjacent: sparse.csr_array
     """(s, s), not zero where an edge joins two clusters, and on the diagonal."""
     tr_G2: float
@@ -69,16 +70,7 @@ def split(objective: Objective, clusters: Clusters | None) -> Hierarchy:
     parts = tuple(Cluster(j + 1, *part) for j, part in enumerate(zip(members, states, inputs, Qs, Rs, strict=True)))
     belongs = sparse.csr_array((np.ones(count), (np.arange(count), labels)))
     adjacent = sparse.csr_array(belongs.T @ between @ belongs + sparse.eye_array(len(parts)))
-    return Hierarchy(parts, objective.along(between), adjacent, float(between.sum()))
-
-
-def scatter(blocks: Sequence[Array], rows: Sequence[np.ndarray], columns: Sequence[np.ndarray]) -> sparse.csr_array:
-    """The sparse matrix that holds each block at its rows and columns; between them, the blocks cover every row."""
-    widths = np.concatenate([np.full(len(block), block.shape[1]) for block in blocks])
-    data = np.concatenate([block.ravel() for block in blocks])
-    indices = np.concatenate([np.tile(places, len(block)) for block, places in zip(blocks, columns, strict=True)])
-    stacked = sparse.csr_array((data, indices.astype(np.int32), np.append(0, widths.cumsum()).astype(np.int32)))
-    return stacked[np.argsort(np.concatenate(rows))]
+    return Hierarchy(parts, objective.along(between), objective.R, adjacent, float(between.sum()))
 
 
 def _labels(clusters: Clusters, count: int) -> NDArray[np.intp]:

@@ -14,7 +14,7 @@ Indices = NDArray[np.intp]
 def block_diagonal(blocks: Array) -> sparse.csr_array:
     """diag(blocks[0], blocks[1], ...) for a stack (N, rows, columns): one product then serves all agents."""
     count, rows, columns = blocks.shape
-    layout = (blocks, np.arange(count), np.arange(count + 1))
+    layout = (blocks, np.arange(count, dtype=np.int32), np.arange(count + 1, dtype=np.int32))
     matrix = sparse.bsr_array(layout, shape=(count * rows, count * columns)).tocsr()
     matrix.eliminate_zeros()
     return matrix

@@ -3,13 +3,19 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from formation.arrays import Array, Indices, Mask, lengths
+from formation.arrays import Array, Indices, Mask
 from formation.obstacles import Obstacle
+
+Places = NDArray[np.complexfloating]
+"""Points as x + iy, which NumPy handles much faster than rows of two."""
 
 _BATCH = 32
 """Steps examined together: one neighbour search serves them all."""
+_ALL_PAIRS = 20
+"""Up to this many agents, examining every pair is quicker than a search."""
 _MAX_PAIRS = 2_000_000
 
 
@@ -18,7 +24,7 @@ class Contacts:
 
     def __init__(self, start: Array, radius: Array, obstacles: tuple[Obstacle, ...]) -> None:
         self._radius, self._obstacles = radius, obstacles
-        self._path = [start, start]
+        self._path = [start[:, 0] + 1j * start[:, 1]] * 2
         self._count = 0
         self._least = float(KDTree(start).query(start, k=2)[0][:, 1].min())
         self._pairs: Indices = np.empty(0, np.intp)
@@ -26,7 +32,7 @@ class Contacts:
 
     def add(self, positions: Array) -> None:
         """The agents have moved on to `positions` (N, 2)."""
-        self._path.append(positions)
+        self._path.append(positions.view(complex)[:, 0])
         if len(self._path) > _BATCH:
             self._catch_up()
 
@@ -52,7 +58,7 @@ class Contacts:
     def _catch_up(self) -> None:
         if len(self._path) > 1:
             path, self._path = np.array(self._path), self._path[-1:]
-            self._meet_obstacles(path[1:])
+            self._meet_obstacles(_points(path[1:]))
             if math.isfinite(self._least):
                 self._meet_agents(path)
 
@@ -67,37 +73,52 @@ class Contacts:
             blocked[:] = False
             blocked[near] = inside[-1]
 
-    def _meet_agents(self, path: Array) -> None:
-        """Examine the pairs that can matter along a path (T, N, 2)."""
-        middle = (path[0] + path[-1]) / 2
-        wander = path - middle
-        wander -= wander.mean(axis=1, keepdims=True)  # a common drift brings no one closer
-        roam, matters = lengths(wander).max(axis=0), max(self._least, 2 * float(self._radius.max()))
-        if roam.max() > 2 * matters and len(path) > 2:
-            self._meet_agents(path[: len(path) // 2 + 1])
-            self._meet_agents(path[len(path) // 2 :])
-            return
-        i, j = _near_pairs(middle, matters + 2 * float(roam.max())).T
-        near = lengths(middle[i] - middle[j]) <= (matters + roam[i] + roam[j]) * (1 + 1e-12)
-        i, j = i[near], j[near]
-        x, y = (np.ascontiguousarray(path[:, :, axis]) for axis in (0, 1))
-        x, y = x[:, i] - x[:, j], y[:, i] - y[:, j]
-        dx, dy = np.diff(x, axis=0), np.diff(y, axis=0)
-        when = np.clip(-(x[:-1] * dx + y[:-1] * dy) / np.maximum(dx * dx + dy * dy, 1e-300), 0, 1)
-        closest = (x[:-1] + when * dx) ** 2 + (y[:-1] + when * dy) ** 2
-        self._least = min(self._least, math.sqrt(closest.min(initial=math.inf)))
+    def _meet_agents(self, path: Places) -> None:
+        """Examine the pairs that can matter along a path (T, N)."""
+        count, matters = path.shape[1], max(self._least, 2 * float(self._radius.max()))
+        if count <= _ALL_PAIRS:
+            i, j = np.triu_indices(count, 1)
+        else:
+            # Each path stays within `stray` of its chord. A drift that all chords share brings no one closer.
+            chord = path[-1] - path[0]
+            stray = np.abs(path - path[0] - np.linspace(0, 1, len(path))[:, None] * chord).max(axis=0)
+            roam = float((np.abs(chord - chord.mean()) / 2 + stray).max())
+            if roam > 2 * matters and len(path) > 2:
+                self._meet_agents(path[: len(path) // 2 + 1])
+                self._meet_agents(path[len(path) // 2 :])
+                return
+            i, j = _near_pairs(path[0] + chord / 2, matters + 2 * roam).T
+            first, last = path[0, i] - path[0, j], path[-1, i] - path[-1, j]
+            self._least = min(self._least, float(np.abs(last).min(initial=math.inf)))
+            bound = np.maximum(self._least * (1 + 1e-12), self._radius[i] + self._radius[j])
+            near = _closest(first, last) < bound + stray[i] + stray[j]
+            i, j = i[near], j[near]
+        apart = path[:, i] - path[:, j]
+        closest = _closest(apart[:-1], apart[1:])
+        self._least = min(self._least, float(closest.min(initial=math.inf)))
 
-        reach = (self._radius[i] + self._radius[j]) ** 2 * (1 - 1e-9)  # bodies that just touch have not collided
+        reach = (self._radius[i] + self._radius[j]) * (1 - 1e-9)  # bodies that just touch have not collided
         met = np.flatnonzero((closest < reach).any(axis=0))
-        keys = i[met] * len(middle) + j[met]
-        overlap = x[:, met] ** 2 + y[:, met] ** 2 < reach[met]
+        keys, overlap = i[met] * count + j[met], np.abs(apart[:, met]) < reach[met]
         overlap[0] = np.isin(keys, self._pairs)
         self._count += int(((closest[:, met] < reach[met]) & ~overlap[:-1]).sum())
         self._pairs = keys[overlap[-1]]
 
 
-def _near_pairs(points: Array, distance: float) -> Indices:
+def _points(places: Places) -> Array:
+    return places[..., None].view(float)
+
+
+def _closest(start: Places, end: Places) -> Array:
+    """The least distance from the origin of each straight segment."""
+    move = end - start
+    when = np.clip(-(start * move.conj()).real / np.maximum((move * move.conj()).real, 1e-300), 0, 1)
+    return np.abs(start + when * move)
+
+
+def _near_pairs(places: Places, distance: float) -> Indices:
     """Pairs (P, 2) within `distance`. In a large fleet that is blowing up, it shrinks until they fit in memory."""
+    points = _points(places)
     tree = KDTree(points, balanced_tree=False, compact_nodes=False)
     if len(points) ** 2 > 2 * _MAX_PAIRS:
         sample = points[:: len(points) // 100]

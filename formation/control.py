@@ -26,6 +26,8 @@ class Observation:
     """The force really applied, (N, 2): its mean since the previous sample."""
     disturbance: Array
     """The measured d at this instant, (N, 2)."""
+    mean_disturbance: Array
+    """Its mean since the previous sample."""
     waypoint: int
     """Index, from 0, of the waypoint in force."""
 

@@ -21,12 +21,17 @@ _MAX_RATE = 1e5
 class Surroundings:
     """What acts on a step from outside."""
 
-    target: Callable[[float], Array]
-    disturbance: Callable[[float], Array]
+    goal: Callable[[float], Array]
+    """(h, 0), (N, 4): the state in which there is no error."""
+    disturbance: Callable[[float], Array] | None
     rate: float
     """How fast the disturbance changes, in rad/s."""
     weights: sparse.csr_array
     """S (N, N) of Q = S ⊗ I₄."""
+
+    def price(self, x: Array) -> float:
+        """xᵀQx for errors (N, 4)."""
+        return float(np.vdot(x, self.weights @ x))
 
 
 @dataclass(eq=False, slots=True)
@@ -46,25 +51,32 @@ class Integrator:
     def __init__(self, fleet: Fleet) -> None:
         self._limit = fleet.max_force
         self._A, self._B = fleet.state_space()
-        self._dynamics = block_diagonal(np.concatenate([self._A, self._B], axis=2))
+        self._dynamics = sparse.hstack([block_diagonal(self._A), block_diagonal(self._B)], format="csr")
         self._drag = float(np.linalg.norm(self._A[:, 2:, 2:], 2, axis=(1, 2)).max())
-        self._transitions: dict[float, sparse.csr_array] = {}
+        self._transitions: dict[tuple[float, bool], sparse.csr_array] = {}
         self._feedback_rate: tuple[Feedback | None, float] = (None, self._drag / _DECAY)
+        self._last_price: tuple[Array | None, Surroundings | None, float] = (None, None, 0.0)
 
     def hold(self, state: Array, force: Array, t: float, span: float, around: Surroundings) -> Motion:
         """Exact for the held force and a parabola through the disturbance; the cost is by Simpson's rule."""
         # The state is exact at any stiffness, and a transient shorter than span / 200 adds little cost.
         count = _substeps(span, min(self._drag / (2 * _DECAY), 100 / span), around)
         h = span / count
-        transition = self._transition(h)
+        transition = self._transition(h, disturbed=around.disturbance is not None)
         motion = Motion(state, effort=float(np.vdot(force, force)) * span, impulse=force * span)
+        known_state, known_around, price = self._last_price  # where one step ends, the next begins
+        if known_state is not state or known_around is not around:
+            price = around.price(state - around.goal(t))
         for k in range(count):
-            times = (t + k * h, t + (k + 0.5) * h, t + (k + 1) * h)
-            d0, d1, d2 = (around.disturbance(time) for time in times)
-            later = (transition @ np.concatenate([motion.state, force, d0, d1, d2], axis=1).ravel()).reshape(-1, 8)
-            motion.error_cost += h * _error_cost(np.concatenate([motion.state, later], axis=1), times, _SIMPSON, around)
-            motion.drift = motion.drift + (d0 + 4 * d1 + d2) * (h / 6)
-            motion.state = later[:, 4:].copy()
+            inputs, start = [motion.state, force], t + k * h
+            if around.disturbance is not None:
+                inputs += (d := [around.disturbance(time) for time in (start, start + h / 2, start + h)])
+                motion.drift = motion.drift + (d[0] + 4 * d[1] + d[2]) * (h / 6)
+            middle, motion.state = (transition @ np.concatenate(inputs, axis=None)).reshape(2, -1, 4)
+            before, price = price, around.price(motion.state - around.goal(start + h))
+            motion.error_cost += h / 6 * (before + 4 * around.price(middle - around.goal(start + h / 2)) + price)
+        motion.state = motion.state.copy()  # whoever keeps it should not keep `middle` too
+        self._last_price = (motion.state, around, price)
         return motion
 
     def follow(self, state: Array, command: Command, t: float, span: float, around: Surroundings) -> Motion:
@@ -73,37 +85,39 @@ class Integrator:
         h = span / count
         motion = Motion(state)
         for k in range(count):
-            times = (t + k * h, t + (k + 0.5) * h, t + (k + 0.5) * h, t + (k + 1) * h)
-            stage, stages, slope = motion.state, [], 0.0
-            for time, weight, reach in zip(times, _RUNGE_KUTTA, (0.5, 0.5, 1.0, 0.0), strict=True):
-                x = stage.copy()
-                x[:, :2] -= around.target(time)
-                u, d = saturate(command.evaluate(x), self._limit), around.disturbance(time)
-                derivative = (self._dynamics @ np.concatenate([stage, u + d], axis=1).ravel()).reshape(-1, 4)
-                stages.append(stage)
-                slope = slope + weight * derivative
-                motion.effort += h * weight * float(np.vdot(u, u))
-                motion.impulse = motion.impulse + h * weight * u
-                motion.drift = motion.drift + h * weight * d
-                stage = motion.state + h * reach * derivative
-            motion.error_cost += h * _error_cost(np.concatenate(stages, axis=1), times, _RUNGE_KUTTA, around)
-            motion.state = motion.state + h * slope
+            origin, slope = motion.state, None
+            for reach, weight in ((0, h / 6), (h / 2, h / 3), (h / 2, h / 3), (h, h / 6)):
+                stage, time = origin if slope is None else origin + reach * slope, t + k * h + reach
+                x = stage - around.goal(time)
+                u = w = saturate(command.evaluate(x), self._limit)
+                if around.disturbance is not None:
+                    d = around.disturbance(time)
+                    w, motion.drift = u + d, motion.drift + weight * d
+                slope = self._slope(stage, w)
+                motion.state = motion.state + weight * slope
+                motion.impulse = motion.impulse + weight * u
+                motion.error_cost += weight * around.price(x)
+                motion.effort += weight * float(np.vdot(u, u))
         return motion
 
-    def _transition(self, h: float) -> sparse.csr_array:
-        """The map from (x, u, d at 0, h/2 and h) to (x at h/2, x at h), agent by agent."""
-        if h not in self._transitions:
+    def _slope(self, state: Array, w: Array) -> Array:
+        return (self._dynamics @ np.concatenate([state, w], axis=None)).reshape(-1, 4)
+
+    def _transition(self, h: float, disturbed: bool) -> sparse.csr_array:
+        """The map from the fleet's x, u and, if `disturbed`, d at 0, h/2 and h, to its x at h/2 and at h."""
+        if (h, disturbed) not in self._transitions:
             # In time scaled by h, the force w is a parabola: a chain of three integrators drives x.
             generator = np.zeros((len(self._A), 10, 10))
             generator[:, :4, :4], generator[:, :4, 4:6] = self._A * h, self._B * h
             generator[:, 4:8, 6:] = np.eye(4)
             half = linalg.expm(generator / 2)
-            parabola = np.kron([[1, 1, 0, 0], [0, -3, 4, -1], [0, 4, -8, 4]], np.eye(2))
-            both = np.concatenate([half[:, :4], half[:, :4] @ half], axis=1)
+            parabola = linalg.block_diag(np.eye(4), np.kron([[1, 1, 0, 0], [0, -3, 4, -1], [0, 4, -8, 4]], np.eye(2)))
+            rows = (np.split(part @ parabola, [4, 6, 8, 10], axis=2) for part in (half[:, :4], half[:, :4] @ half))
+            blocks = [[block_diagonal(block) for block in row[: 5 if disturbed else 2]] for row in rows]
             if len(self._transitions) > 8:  # waypoints that end between steps each leave an odd length here
                 self._transitions.clear()
-            self._transitions[h] = block_diagonal(both @ linalg.block_diag(np.eye(4), parabola))
-        return self._transitions[h]
+            self._transitions[h, disturbed] = sparse.block_array(blocks, format="csr")
+        return self._transitions[h, disturbed]
 
     def _rate(self, gain: Feedback | None) -> float:
         """Substeps per second for q̈ = −S q − D q̇, from the spectral radii of S and D."""
@@ -119,29 +133,16 @@ class Integrator:
 
     def _radius(self, gain: Feedback, part: slice) -> float:
         """Power iteration on the map from the errors' `part`, positions or velocities, to the accelerations."""
-        vector, size = np.random.default_rng(0).standard_normal((len(self._A), 2)), 0.0
+        vector: Array = np.random.default_rng(0).standard_normal((len(self._A), 2))
         for _ in range(30):
             x = np.zeros((len(vector), 4))
             x[:, part] = vector / np.linalg.norm(vector)
-            u = gain.control(x.ravel()).reshape(-1, 2)
-            vector = (self._dynamics @ np.concatenate([x, u], axis=1).ravel()).reshape(-1, 4)[:, 2:]
+            vector = self._slope(x, gain.control(x.ravel()))[:, 2:]
             size = float(np.linalg.norm(vector))
             if size == 0:
                 break
         return size
 
 
-_SIMPSON = (1 / 6, 4 / 6, 1 / 6)
-_RUNGE_KUTTA = (1 / 6, 2 / 6, 2 / 6, 1 / 6)
-
-
 def _substeps(span: float, per_second: float, around: Surroundings) -> int:
     return max(1, math.ceil(span * max(per_second, around.rate / _DISTURBANCE, 1 / _LONGEST) - 1e-9))
-
-
-def _error_cost(states: Array, times: tuple[float, ...], weights: tuple[float, ...], around: Surroundings) -> float:
-    """The weighted mean of xᵀQx over states side by side, (N, 4 per time), which it overwrites with the errors."""
-    for k, time in enumerate(times):
-        states[:, 4 * k : 4 * k + 2] -= around.target(time)
-    columns = np.einsum("ij,ij->j", states, around.weights @ states).tolist()
-    return sum(weight * sum(columns[4 * k : 4 * k + 4]) for k, weight in enumerate(weights))

@@ -39,9 +39,12 @@ class Route:
 
     def target(self, t: float) -> Array:
         """h (N, 2) at a time within the current leg."""
-        if t >= self._began + self._glide:
-            return self.leg.points
-        return self._origin + (self.leg.points - self._origin) * ((t - self._began) / self._glide)
+        return self.goal(t)[:, :2]
+
+    def goal(self, t: float) -> Array:
+        """(h, 0), (N, 4): the state in which there is no error."""
+        left = self._began + self._glide - t
+        return self._end if left <= 0 else self._end - left * self._velocity
 
     def redirect(self, center: Array, t: float) -> None:
         """Fly the current formation to `center` instead."""
@@ -63,8 +66,10 @@ class Route:
         return self._explain_timeout(state) if overdue else None
 
     def _begin(self, leg: Leg, origin: Array, t: float) -> None:
-        self.leg, self._origin, self._began = leg, origin, t
+        self.leg, self._began = leg, t
         self._glide = 0.0 if leg.speed is None else float(lengths(leg.points - origin).max()) / leg.speed
+        self._end = np.hstack([leg.points, np.zeros((len(origin), 2))])
+        self._velocity = np.hstack([(leg.points - origin) / (self._glide or 1), np.zeros((len(origin), 2))])
         self.deadline = t + (leg.timeout if leg.duration is None else leg.duration)
         self.arrived = False
 

@@ -13,7 +13,7 @@ from formation.disturbances import Disturbance, Pulse
 from formation.events import ChangeAgents, Event, GoTo
 from formation.integrators import Integrator, Surroundings
 from formation.network import Network
-from formation.route import INSTANT, Route
+from formation.route import INSTANT, Leg, Route
 from formation.safety.filter import SafetyFilter
 from formation.safety.tally import Tally
 from formation.streams import stream
@@ -21,8 +21,10 @@ from formation.world import World
 
 Status = Literal["ok", "diverged", "timeout", "failed"]
 
-_RUNAWAY = 1000.0
-"""A run has diverged when a speed or a distance from the start passes this many times the mission's size."""
+
+def _runaway(start: Array, points: Array) -> float:
+    """The squared length of a state whose agents are, on average, 1,000 times as far or fast as a leg is long."""
+    return float(np.linalg.norm(start) + 1000 * np.sqrt(len(start)) * (1 + np.abs(points - start).max())) ** 2
 
 
 class Simulator:
@@ -43,7 +45,6 @@ class Simulator:
         self.t = self.J = self.J_u = 0.0
         self._zero = np.zeros_like(world.start, dtype=float)
         self.state: Array = np.hstack([world.start, self._zero])
-        self._home = self.state
         self.force: Array = self._zero
         """The applied u (N, 2), without d."""
         self.impulse: Array = self._zero
@@ -60,7 +61,9 @@ class Simulator:
         self._steps_per_sample = world.steps_per_sample
         self._step, self._steps = world.sample_period / self._steps_per_sample, 0
         self._applied: Array = self._zero
-        self._size = 1 + max(float(np.abs(leg.points - world.start).max()) for leg in world.legs)
+        self._drift: Array = self._zero
+        self._around: tuple[Leg | None, int, Surroundings] | None = None
+        self._runaway = max(_runaway(world.start, leg.points) for leg in world.legs)
         self._guarded(move=False)
 
     @property
@@ -108,15 +111,15 @@ class Simulator:
         last = self._disturbances[-1] if self._disturbances else None
         if isinstance(last, Pulse) and self.t >= last.start + last.duration:
             self._disturbances.pop()
+        goal = self.route.goal(self.t)
         if not sample:
             if self.world.control_period is None:
-                self.force = saturate(self.command.evaluate(self._observe(self.state).error), self.fleet.max_force)
+                self.force = saturate(self.command.evaluate(self.state - goal), self.fleet.max_force)
             return
-        seen = self._observe(self.world.sensors.measure(self.state, self._noise))
-        self._applied = self._zero
+        seen = self._sense(goal)
         self.command = self._controller.act(seen)
         if self.network is None:
-            force = self.command.evaluate(seen.error)
+            force = self.command.evaluate(seen.state - goal)
         else:
             force = self.command.total(self.network.feedback(self.command.gain, seen.state, seen.target))
         self.force = saturate(force, self.fleet.max_force)
@@ -124,9 +127,21 @@ class Simulator:
             self.force = self._filter.apply(self.fleet, seen, self.force)
             self.filtered = self._filter.changed
 
-    def _observe(self, state: Array) -> Observation:
-        mean_force = self._applied / self.world.sample_period
-        return Observation(self.t, state, self.target, mean_force, self.disturbance(self.t), self.route.index)
+    def _sense(self, goal: Array) -> Observation:
+        state, period = self.world.sensors.measure(self.state, self._noise), self.world.sample_period
+        force, drift, self._applied, self._drift = self._applied / period, self._drift / period, self._zero, self._zero
+        return Observation(self.t, state, goal[:, :2], force, self.disturbance(self.t), drift, self.route.index)
+
+    def _surroundings(self) -> Surroundings:
+        """The same object for as long as the leg and the number of disturbances last."""
+        if self._around is None or self._around[:2] != (self.route.leg, len(self._disturbances)):
+            wind, rate = (
+                self.disturbance if self._disturbances else None,
+                max((d.rate for d in self._disturbances), default=0),
+            )
+            around = Surroundings(self.route.goal, wind, rate, self.route.leg.cost.matrix)
+            self._around = (self.route.leg, len(self._disturbances), around)
+        return self._around[2]
 
     def _move(self) -> bool:
         """Integrate up to the next step's end or the waypoint's; say whether it was the step's."""
@@ -134,20 +149,19 @@ class Simulator:
         whole = end <= self.route.deadline + INSTANT
         end = end if whole else self.route.deadline
         span = self._step if abs(end - self.t - self._step) < INSTANT else end - self.t
-        cost, rate = self.route.leg.cost, max([d.rate for d in self._disturbances], default=0.0)
-        around = Surroundings(self.route.target, self.disturbance, rate, cost.matrix)
+        around = self._surroundings()
         if self.world.control_period is None and self.command.gain is not None:
             motion = self._integrator.follow(self.state, self.command, self.t, span, around)
         else:
             motion = self._integrator.hold(self.state, self.force, self.t, span, around)
 
-        if not np.abs(motion.state - self._home).max() < _RUNAWAY * self._size:
+        if not np.vdot(motion.state, motion.state) < self._runaway:
             self.status, self.message = "diverged", self._explain_divergence()
             return whole
         self.t, self.state, self._steps = end, motion.state, self._steps + whole
-        self.J += motion.error_cost + cost.effort * motion.effort
+        self.J += motion.error_cost + self.route.leg.cost.effort * motion.effort
         self.J_u += motion.effort
-        self._applied = self._applied + motion.impulse
+        self._applied, self._drift = self._applied + motion.impulse, self._drift + motion.drift
         self.impulse = self.impulse + motion.impulse + motion.drift
         self.contacts.add(self.state[:, :2])
         if timeout := self.route.progress(self.t, self.state):
@@ -160,7 +174,7 @@ class Simulator:
             self._integrator = Integrator(self.fleet)
         elif isinstance(event, GoTo):
             self.route.redirect(event.center, self.t)
-            self._size = max(self._size, 1 + float(np.abs(self.route.leg.points - self.world.start).max()))
+            self._runaway = max(self._runaway, _runaway(self.world.start, self.route.leg.points))
         else:
             impulse = self._zero.copy()
             impulse[event.agents] = self.fleet.mass[event.agents] @ event.velocity

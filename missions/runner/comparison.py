@@ -26,6 +26,10 @@ class Comparison:
         self.events: list[dict[str, Any]] = []
         """What the user did, as a mission file says it."""
 
+    def afresh(self) -> "Comparison":
+        """The same mission from its start, without what the user did."""
+        return Comparison(self.plan, self._plugins, self._executor)
+
     def flight(self, name: str) -> Flight:
         """The run of one controller, which begins, and may design its gain, when first asked for."""
         if name not in self.flights:

@@ -3,6 +3,7 @@
 import sys
 import traceback
 from collections.abc import Callable, Iterable, Mapping
+from copy import deepcopy
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -91,8 +92,7 @@ class PluginController:
     def act(self, observation: Observation) -> Command:
         if self._fixed is not None:
             return self._fixed
-        arrays = (getattr(observation, name).copy() for name in ("state", "target", "force", "disturbance"))
-        own = Observation(observation.t, *arrays, observation.waypoint)  # type: ignore[call-arg]
+        own = deepcopy(observation)  # the plugin may change its arrays
         return Command(force=_guarded(lambda: self._checked("act's result", self._inner.act(own), (self._count, 2))))
 
     def _gain(self) -> np.ndarray:

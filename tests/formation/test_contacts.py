@@ -15,13 +15,14 @@ def follow(path, radius, obstacles=(), peek=None):
     return contacts
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_random_walks_agree_with_dense_sampling(seed):
+@pytest.mark.parametrize(("seed", "count", "jitter"), [(0, 15, 0.15), (1, 30, 0.15), (2, 30, 0.02), (3, 40, 0.005)])
+def test_random_walks_agree_with_dense_sampling(seed, count, jitter):
     random = np.random.default_rng(seed)
-    path = random.uniform(0, 6, (15, 2)) + np.cumsum(random.normal(0, 0.15, (90, 15, 2)), axis=0)
-    radius = random.uniform(0.05, 0.25, 15)
+    drift = random.normal(0.1, 0.02, (count, 2))
+    path = random.uniform(0, 6, (count, 2)) + np.cumsum(random.normal(drift, jitter, (90, count, 2)), axis=0)
+    radius = random.uniform(0.05, 0.25, count)
     share = np.linspace(0, 1, 200, endpoint=False)[None, :, None, None]
-    fine = np.vstack([(path[:-1, None] * (1 - share) + path[1:, None] * share).reshape(-1, 15, 2), path[-1:]])
+    fine = np.vstack([(path[:-1, None] * (1 - share) + path[1:, None] * share).reshape(-1, count, 2), path[-1:]])
     distances = np.array([pdist(points) for points in fine])
     touching = distances < pdist(radius[:, None], lambda a, b: a[0] + b[0])
     for peek in (None, 7):

@@ -1,6 +1,5 @@
 """A comparison flown on one clock: first the rehearsals, sped up, and then all the flights together."""
 
-import copy
 from collections.abc import Callable, Sequence
 
 from formation.arrays import Indices
@@ -34,9 +33,7 @@ class Live:
         self._results: Results | None = None
 
     def restart(self) -> None:
-        fresh = copy.copy(self.comparison)
-        fresh.flights, fresh.events = {}, []
-        self._begin(fresh)
+        self._begin(self.comparison.afresh())
 
     def reload(self) -> None:
         if self._reload is not None:
