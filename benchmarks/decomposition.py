@@ -1,25 +1,17 @@
-"""Measure the decomposition against its targets: `python benchmarks/decomposition.py`. Exits 1 on a miss.
+"""The decomposition's quality, speed and growth. Times are CPU seconds."""
 
-Times are CPU seconds.
-"""
-
-import sys
 import time
 import tracemalloc
 from collections.abc import Callable, Iterator
-from pathlib import Path
 
 import networkx as nx
 import numpy as np
 from scipy import sparse
 from scipy.spatial import Delaunay, KDTree
 
-# Python puts a script's folder first on the path, where this file would hide the package of the same name.
-sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
-
+from benchmarks.measure import Row, report
 from decomposition import Decomposition, DecompositionError, decompose, place_leaders
 
-Row = tuple[str, float, str, float]  # what, measured, "<=" or ">=" or "==", target
 OBJECTIVES = ("links", "cut")
 
 
@@ -130,14 +122,4 @@ def scaling() -> Iterator[Row]:
 
 
 def main() -> int:
-    missed = 0
-    for measure in (example_2, agreement, large_grid, scaling):
-        for what, value, relation, target in measure():
-            met = {"<=": value <= target, ">=": value >= target, "==": value == target}[relation]
-            missed += not met
-            print(f"{what:<62}{value:>10.2f}   target {relation} {target:<8g}{'' if met else ' MISSED'}", flush=True)
-    return 1 if missed else 0
-
-
-if __name__ == "__main__":
-    sys.exit(main())
+    return report(example_2, agreement, large_grid, scaling)

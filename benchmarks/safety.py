@@ -1,7 +1,6 @@
 """The safety filter: no contact, everyone arrives, and its speed in a crowd. Times are CPU seconds."""
 
 import math
-import sys
 import time
 from collections.abc import Iterator
 from typing import Any
@@ -90,7 +89,3 @@ def arrivals() -> Iterator[Row]:
 
 def main() -> int:
     return report(speed, arrivals)
-
-
-if __name__ == "__main__":
-    sys.exit(main())

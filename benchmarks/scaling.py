@@ -20,25 +20,31 @@ from matplotlib.figure import Figure
 from benchmarks.measure import ROOT, Row, report, timed
 from missions import run_mission
 from missions.runner import Comparison, prepare
+from missions.spec import Plan
 
 TARGETS = {12: 10_000, 100: 3_000, 1_000: 500, 10_000: 100}
 SPACING = 1.0
 
 
-def our_rate(count: int, seconds: float = 10) -> float:
+def swap(count: int) -> Plan:
     circle = {"shape": "circle", "spacing": SPACING}
     mission = {
         "agents": {"count": count},
         "graph": "ring",
         "start": circle,
-        "waypoints": [circle | {"heading": 180, "speed": 1, "duration": seconds}],
+        "waypoints": [circle | {"heading": 180, "speed": 1, "duration": 10}],
         "simulation": {"control_period": 0.01},
     }
-    plan, rates = prepare(mission, ["hlqr"]), []
+    return prepare(mission, ["hlqr"])
+
+
+def our_rate(plan: Plan) -> float:
+    rates = []
     for _ in range(3):
         comparison = Comparison(plan)
         comparison.flight("hlqr")
-        rates.append(100 * seconds / timed(comparison.fly)[1])
+        seconds = timed(comparison.fly)[1]
+        rates.append(100 * comparison.clock / seconds)
     return sorted(rates)[1]
 
 
@@ -67,12 +73,14 @@ def irsim_rate(count: int) -> float:
 def stepping() -> Iterator[Row]:
     ours, theirs = {}, {}
     for count, target in TARGETS.items():
-        ours[count] = our_rate(count)
+        ours[count] = our_rate(swap(count))
         yield f"{count:,} agents: steps a second", ours[count], ">=", target
         if count <= 1000:
             theirs[count] = irsim_rate(count)
             yield "  IR-SIM", theirs[count]
     yield "1,000 agents: times IR-SIM", ours[1000] / theirs[1000], ">=", 50
+    paper = prepare("paper", ["hlqr"], overrides={"simulation.control_period": 0.01})
+    yield "paper, with its disturbances, sampled: steps a second", our_rate(paper), ">=", TARGETS[12]
     draw(ours, theirs)
 
 

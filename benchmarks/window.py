@@ -1,19 +1,16 @@
-"""Measure the window against its targets: `python benchmarks/window.py`. Exits 1 on a miss.
+"""The window's frames a second.
 
 A frame is the window's own at 1280 × 720: events, the steps that keep the flight in real time, and the drawing. Rates
 are frames to a CPU second, of both threads together. Set SDL_VIDEODRIVER to include a real display's cost.
 """
 
 import os
-import sys
 import time
 from collections.abc import Iterator
-from pathlib import Path
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 os.environ.setdefault("SDL_VIDEODRIVER", "dummy")
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+from benchmarks.measure import Row, report
 from missions.runner import Comparison, prepare
 from missions.viewer.session import Session
 from missions.viewer.sources.live import Live
@@ -40,7 +37,7 @@ def measure(mission: str, runs: list[str], fps: int, seconds: float) -> tuple[fl
     return frames / (flown - began), (drawn - flown) / 20
 
 
-def rows() -> Iterator[tuple[str, float, str, float]]:
+def rows() -> Iterator[Row]:
     yield "3 panes of 12 agents: frames a second", measure("paper", ["lqr", "ren", "hrl"], 60, 29)[0], ">=", 60
     rate, small = measure("thousand", ["hrl"], 30, 10)
     yield "1 pane of 1,000 agents: frames a second", rate, ">=", 30
@@ -50,13 +47,4 @@ def rows() -> Iterator[tuple[str, float, str, float]]:
 
 
 def main() -> int:
-    missed = 0
-    for what, value, relation, target in rows():
-        met = value >= target if relation == ">=" else value <= target
-        missed += not met
-        print(f"{what:<58}{value:>8.1f}   target {relation} {target:g}{'' if met else '  MISSED'}", flush=True)
-    return 1 if missed else 0
-
-
-if __name__ == "__main__":
-    sys.exit(main())
+    return report(rows)

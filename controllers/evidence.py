@@ -6,8 +6,8 @@ import numpy as np
 
 from controllers.agents import stack, unstack
 from controllers.hierarchy import Cluster
-from formation import Observation
 from formation.arrays import Mask
+from formation.control import Observation
 from learning.adp import unknowns
 from learning.identify import Estimates, Fit
 from learning.lesson import HELD_OUT_EVERY, Learner

@@ -15,7 +15,8 @@ from controllers.progress import BUDGET, Phase, Progress, diagnosis
 from controllers.settings import Settings
 from controllers.stability import instability
 from controllers.stages import Stage, refined
-from formation import Command, ControlError, Observation, stream
+from formation.control import Command, ControlError, Observation
+from formation.streams import stream
 from learning.identify import Estimates
 from learning.lesson import Exercise, Lesson, learn
 from learning.monitor import Monitor

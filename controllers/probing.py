@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from formation import Observation
 from formation.agents import saturate
 from formation.arrays import Mask
+from formation.control import Observation
 from learning.identify import tapered
 from learning.samples import Array, Intervals
 

@@ -6,8 +6,8 @@ import numpy as np
 from scipy import sparse
 
 from controllers.gains import Gain
-from formation import Cost
 from formation.arrays import Mask
+from formation.cost import Cost
 from learning.samples import Array
 
 

@@ -12,7 +12,9 @@ from controllers.hierarchy import Clusters, Hierarchy, split
 from controllers.refinement import improve, maneuvers
 from controllers.stability import is_stable
 from controllers.weights import Objective, formation_objective
-from formation import Command, ControlError, Cost, Fleet, Observation
+from formation.agents import Fleet
+from formation.control import Command, ControlError, Observation
+from formation.cost import Cost
 from learning.samples import Array
 
 

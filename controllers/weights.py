@@ -10,7 +10,7 @@ from scipy import sparse
 
 from controllers.checks import as_matrix, as_weight
 from controllers.errors import DesignError
-from formation import Cost
+from formation.cost import Cost
 from learning.samples import Array
 
 

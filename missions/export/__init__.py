@@ -3,4 +3,4 @@
 from missions.export.flight import ExportReport
 from missions.export.formats import export_flight
 
-__all__ = ["ExportReport", "export_flight"]
+__all__: list[str] = []

@@ -4,4 +4,4 @@ from missions.files.arrays import read_gains
 from missions.files.flight_log import FlightLog, Track, read_flight_log
 from missions.files.points import read_points
 
-__all__ = ["FlightLog", "Track", "read_flight_log", "read_gains", "read_points"]
+__all__: list[str] = []

@@ -3,4 +3,4 @@
 from missions.reports.page import PLOTS, write_report
 from missions.reports.style import FORMATS
 
-__all__ = ["FORMATS", "PLOTS", "write_report"]
+__all__: list[str] = []

@@ -2,4 +2,4 @@
 
 from missions.results.records import Results, Run, Trajectory
 
-__all__ = ["Results", "Run", "Trajectory"]
+__all__: list[str] = []

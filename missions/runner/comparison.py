@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from formation import GoTo, Shove
-from formation.events import Event
+from formation.events import Event, GoTo, Shove
 from formation.route import INSTANT
 from missions.results import Results
 from missions.runner.flight import Flight

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 from controllers.online import OnlineLearner
 from decomposition import Decomposition
-from formation import Command, Leg, Observation, Simulator
-from formation.control import Controller
+from formation.control import Command, Controller, Observation
 from formation.events import Event
-from formation.route import INSTANT
+from formation.route import INSTANT, Leg
+from formation.simulator import Simulator
 from missions.runner.laws import Context, build
 from missions.runner.plugins import Plugin
 from missions.runner.recording import Recorder

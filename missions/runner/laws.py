@@ -12,9 +12,11 @@ from controllers.online import OnlineLearner
 from controllers.ren import ren_gain
 from controllers.settings import Settings
 from controllers.stages import Designed, Stage, model_gain
-from formation import ChangeAgents, Fleet, World
+from formation.agents import Fleet
 from formation.control import Controller
+from formation.events import ChangeAgents
 from formation.route import INSTANT
+from formation.world import World
 from learning.lesson import Learner
 from missions.runner.plugins import Plugin, PluginController, factories
 from missions.spec import ControllerPlan

@@ -14,8 +14,9 @@ import numpy as np
 from scipy import sparse
 
 from controllers.gains import planar_gain
-from formation import Command, ControlError, Observation, World
 from formation.arrays import Mask
+from formation.control import Command, ControlError, Observation
+from formation.world import World
 from missions.errors import InputError, Problem
 from missions.spec.keys.controllers import TYPES
 

@@ -4,7 +4,8 @@ from controllers.gains import Gain, planar_gain
 from controllers.ren import ren_gain
 from controllers.stability import instability
 from controllers.stages import Stage, model_gain
-from formation import ControlError, Fleet
+from formation.agents import Fleet
+from formation.control import ControlError
 from missions.errors import printable
 from missions.runner.laws import fleet_history, stages_of
 from missions.spec import ControllerPlan, Plan

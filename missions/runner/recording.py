@@ -5,8 +5,8 @@ from dataclasses import fields
 
 import numpy as np
 
-from formation import Simulator
 from formation.route import INSTANT
+from formation.simulator import Simulator
 from missions.results import Trajectory
 
 BUDGET = 128 * 2**20

@@ -8,17 +8,4 @@ from missions.spec.resolve.controllers import ControllerPlan
 from missions.spec.resolve.lineup import Switch
 from missions.spec.starter import starter_mission
 
-__all__ = [
-    "ControllerPlan",
-    "Mission",
-    "Plan",
-    "Switch",
-    "bundled_missions",
-    "dump_mission",
-    "gain_files",
-    "load_mission",
-    "make_plan",
-    "mission_schema",
-    "plan_controller",
-    "starter_mission",
-]
+__all__: list[str] = []

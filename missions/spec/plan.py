@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy import sparse
 
-from formation import Cost, World
+from formation.cost import Cost
+from formation.world import World
 from missions.spec import limits
 from missions.spec.mission import Mission
 from missions.spec.origin import Findings, Keys

@@ -15,7 +15,7 @@ from missions.viewer.session import Session
 from missions.viewer.sources.live import Live
 from missions.viewer.sources.recorded import Recorded
 
-__all__ = ["check_video", "film", "film_saved", "no_display", "watch", "watch_saved"]
+__all__: list[str] = []
 
 os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
 

@@ -8,8 +8,10 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
 
-from formation import Cost, Fleet, World
+from formation.agents import Fleet
 from formation.arrays import Array, Indices, Mask
+from formation.cost import Cost
+from formation.world import World
 from learning.identify import Estimates
 from missions.palette import Colour, controller_colours
 from missions.results import Results

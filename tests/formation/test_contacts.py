@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import pdist
 
-from formation import Circle, Polygon
 from formation.contacts import Contacts
+from formation.obstacles import Circle, Polygon
 
 
 def follow(path, radius, obstacles=(), peek=None):

@@ -6,22 +6,17 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import pdist
 
-from formation import (
-    ChangeAgents,
-    Circle,
-    Command,
-    Constant,
-    Cost,
-    Fleet,
-    Leg,
-    Polygon,
-    Sensors,
-    Simulator,
-    Sine,
-    World,
-    graphs,
-    shapes,
-)
+from formation import graphs, shapes
+from formation.agents import Fleet
+from formation.control import Command
+from formation.cost import Cost
+from formation.disturbances import Constant, Sine
+from formation.events import ChangeAgents
+from formation.obstacles import Circle, Polygon
+from formation.route import Leg
+from formation.sensors import Sensors
+from formation.simulator import Simulator
+from formation.world import World
 
 MARGIN = 0.05
 SIX = shapes.place(shapes.grid(6, spacing=0.5, rows=3), center=(0, 0))

@@ -9,8 +9,9 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import minimize
 from scipy.spatial.distance import pdist, squareform
 
-from formation import Circle, Fleet, Polygon, Sensors, shapes
-from formation.agents import saturate
+from formation import shapes
+from formation.agents import Fleet, saturate
+from formation.obstacles import Circle, Polygon
 from formation.safety.barriers import barriers
 from formation.safety.gaps import Lookout
 from formation.safety.neighbours import watched_pairs
@@ -18,6 +19,7 @@ from formation.safety.outline import Outline
 from formation.safety.projection import Projection
 from formation.safety.roadmap import Roadmap
 from formation.safety.vehicles import describe
+from formation.sensors import Sensors
 
 PERIOD = 0.02
 

@@ -6,23 +6,16 @@ from scipy import linalg, sparse
 from scipy.integrate import solve_ivp
 
 from controllers.gains import planar_gain
-from formation import (
-    ChangeAgents,
-    Command,
-    Constant,
-    Cost,
-    DecayingCosine,
-    Fleet,
-    GoTo,
-    Gust,
-    Leg,
-    Radio,
-    Sensors,
-    Shove,
-    Simulator,
-    Sine,
-    World,
-)
+from formation.agents import Fleet
+from formation.control import Command
+from formation.cost import Cost
+from formation.disturbances import Constant, DecayingCosine, Gust, Sine
+from formation.events import ChangeAgents, GoTo, Shove
+from formation.network import Radio
+from formation.route import Leg
+from formation.sensors import Sensors
+from formation.simulator import Simulator
+from formation.world import World
 
 COUNT = 3
 COST = Cost(sparse.csr_array([[0, 1, 0], [1, 0, 0.5], [0, 0.5, 0]]), np.array([True, False, False]), 2.0, 3.0, 0.5)

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from formation import World
+from formation.world import World
 from missions.spec.keys.fields import match
 from missions.spec.mission import Mission
 from missions.spec.origin import Findings, Keys

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from controllers.limits import ADP_AGENTS, DENSE_AGENTS, REFINE_AGENTS
 from decomposition import Decomposition, DecompositionError, check_clusters, decompose
-from formation import Cost
+from formation.cost import Cost
 from formation.network import MAX_LINKS
 from missions.errors import InputError
 from missions.files import read_gains

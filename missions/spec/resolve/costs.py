@@ -6,7 +6,8 @@ import numpy as np
 from scipy import sparse
 
 from decomposition import place_leaders
-from formation import Cost, graphs
+from formation import graphs
+from formation.cost import Cost
 from missions.spec import limits
 from missions.spec.keys.route import Graph, GraphRule, Leaders
 from missions.spec.mission import Mission

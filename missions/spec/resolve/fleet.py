@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from formation import Fleet, stream
+from formation.agents import Fleet
+from formation.streams import stream
 from missions.spec.keys.agents import Mass, Uniform, as_matrix
 from missions.spec.mission import Mission
 from missions.spec.origin import Findings, Keys

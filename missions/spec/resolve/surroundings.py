@@ -5,10 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from formation import ChangeAgents, Circle, Constant, DecayingCosine, GoTo, Gust, Polygon, Shove, Sine
-from formation.disturbances import Disturbance
-from formation.events import Event
-from formation.obstacles import Obstacle
+from formation.disturbances import Constant, DecayingCosine, Disturbance, Gust, Sine
+from formation.events import ChangeAgents, Event, GoTo, Shove
+from formation.obstacles import Circle, Obstacle, Polygon
 from missions.spec.keys.surroundings import Event as EventKeys
 from missions.spec.mission import Mission
 from missions.spec.origin import Findings, Keys

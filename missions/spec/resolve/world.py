@@ -4,7 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from formation import Cost, Leg, Radio, Sensors, World
+from formation.cost import Cost
+from formation.network import Radio
+from formation.route import Leg
+from formation.sensors import Sensors
+from formation.world import World
 from missions.spec import limits
 from missions.spec.mission import Mission
 from missions.spec.origin import Findings

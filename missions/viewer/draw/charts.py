@@ -13,7 +13,7 @@ from missions.viewer.draw.painter import Painter
 from missions.viewer.draw.theme import ALARM, GRID, INK, MUTED, RULE, tint
 from missions.viewer.scene import Pane, Scene
 
-TITLES = (("Cost J", "errors and effort"), ("Effort Jᵤ", "∫|u|² dt, N² s"), ("Formation error", "largest, m"))
+TITLES = (("Cost J", "errors and effort"), ("Effort Jᵤ", "∫|u|² dt, N² s"), ("Formation error", "worst agent, m"))
 _POINTS = 150
 _HEADROOM = 8
 """A chart's top is at most this many times its lowest curve's, so that one run that blows up flattens no other."""

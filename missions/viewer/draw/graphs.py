@@ -6,8 +6,8 @@ import networkx as nx
 import numpy as np
 from scipy import sparse
 
-from formation import Cost
 from formation.arrays import Indices
+from formation.cost import Cost
 from missions.viewer.draw.theme import CLUSTERS
 
 

@@ -5,8 +5,7 @@ import math
 import numpy as np
 import pygame
 
-from formation import Circle
-from formation.obstacles import Obstacle
+from formation.obstacles import Circle, Obstacle
 from missions.viewer.camera import Lens
 from missions.viewer.draw import strokes
 from missions.viewer.draw.painter import Painter

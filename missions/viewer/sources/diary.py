@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from formation import Simulator
 from formation.arrays import Indices, lengths
 from formation.route import INSTANT
+from formation.simulator import Simulator
 from missions.viewer.scene import History
 
 _CAPACITY = 4096

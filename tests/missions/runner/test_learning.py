@@ -4,7 +4,10 @@ import numpy as np
 import pytest
 
 from controllers.probing import SafeLaw
-from formation import Command, Fleet, Simulator, stream
+from formation.agents import Fleet
+from formation.control import Command
+from formation.simulator import Simulator
+from formation.streams import stream
 from missions import run_mission
 from missions.runner import Comparison, prepare
 

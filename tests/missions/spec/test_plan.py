@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from controllers.limits import ADP_AGENTS, DENSE_AGENTS, REFINE_AGENTS
-from formation import ChangeAgents, GoTo, Shove
+from formation.events import ChangeAgents, GoTo, Shove
 from missions.errors import InputError
 from missions.spec import Switch, limits, load_mission, make_plan, plan_controller
 
