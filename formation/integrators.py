@@ -13,6 +13,7 @@ from formation.control import Command, ControlError, Feedback
 
 # The most that one substep may span: of a decay, of an oscillation (radians), of a disturbance (radians), in seconds.
 _DECAY, _OSCILLATION, _DISTURBANCE, _LONGEST = 0.25, 0.08, 0.25, 0.05
+_RUNGE_KUTTA = np.array([1, 2, 2, 1]) / 6
 _MAX_RATE = 1e5
 """Continuous feedback faster than this, in 1/s, would take hours to integrate."""
 
@@ -30,7 +31,7 @@ class Surroundings:
     """S (N, N) of Q = S ⊗ I₄."""
 
     def price(self, x: Array) -> float:
-        """xᵀQx for errors (N, 4)."""
+        """xᵀQx for errors (N, 4), or the sum for several side by side."""
         return float(np.vdot(x, self.weights @ x))
 
 
@@ -71,7 +72,7 @@ class Integrator:
             inputs, start = [motion.state, force], t + k * h
             if around.disturbance is not None:
                 inputs += (d := [around.disturbance(time) for time in (start, start + h / 2, start + h)])
-                motion.drift = motion.drift + (d[0] + 4 * d[1] + d[2]) * (h / 6)
+                motion.drift = motion.drift + _simpson(d, h)
             middle, motion.state = (transition @ np.concatenate(inputs, axis=None)).reshape(2, -1, 4)
             before, price = price, around.price(motion.state - around.goal(start + h))
             motion.error_cost += h / 6 * (before + 4 * around.price(middle - around.goal(start + h / 2)) + price)
@@ -79,25 +80,35 @@ class Integrator:
         self._last_price = (motion.state, around, price)
         return motion
 
-    def follow(self, state: Array, command: Command, t: float, span: float, around: Surroundings) -> Motion:
-        """Classical Runge-Kutta on the closed loop, with the costs as further states."""
+    def follow(
+        self, state: Array, force: Array, command: Command, t: float, span: float, around: Surroundings
+    ) -> Motion:
+        """Classical Runge-Kutta on the closed loop, with the costs as further states. `force` is the law's at `t`."""
         count = _substeps(span, self._rate(command.gain), around)
-        h = span / count
-        motion = Motion(state)
+        h, motion = span / count, Motion(state)
+        weights = h * _RUNGE_KUTTA
         for k in range(count):
-            origin, slope = motion.state, None
-            for reach, weight in ((0, h / 6), (h / 2, h / 3), (h / 2, h / 3), (h, h / 6)):
-                stage, time = origin if slope is None else origin + reach * slope, t + k * h + reach
-                x = stage - around.goal(time)
-                u = w = saturate(command.evaluate(x), self._limit)
-                if around.disturbance is not None:
-                    d = around.disturbance(time)
-                    w, motion.drift = u + d, motion.drift + weight * d
-                slope = self._slope(stage, w)
-                motion.state = motion.state + weight * slope
-                motion.impulse = motion.impulse + weight * u
-                motion.error_cost += weight * around.price(x)
-                motion.effort += weight * float(np.vdot(u, u))
+            times = (t + k * h, t + (k + 0.5) * h, t + (k + 1) * h)
+            goals = [around.goal(time) for time in times]
+            winds = [around.disturbance(time) for time in times] if around.disturbance else None
+            errors, forces, slopes = (
+                np.empty((len(state), 4, 4)),
+                np.empty((4, *force.shape)),
+                np.empty((4, *state.shape)),
+            )
+            for index, node in enumerate((0, 1, 1, 2)):
+                stage = motion.state + node * h / 2 * slopes[index - 1] if index else motion.state
+                x = errors[:, index] = stage - goals[node]
+                u = forces[index] = saturate(command.evaluate(x), self._limit) if index or k else force
+                slopes[index] = self._slope(stage, u + winds[node] if winds else u)
+            errors *= np.sqrt(weights)[:, None]
+            flat = forces.reshape(4, -1)
+            motion.state = motion.state + (weights @ slopes.reshape(4, -1)).reshape(-1, 4)
+            motion.impulse = motion.impulse + (weights @ flat).reshape(-1, 2)
+            motion.effort += float(weights @ np.vecdot(flat, flat))
+            motion.error_cost += around.price(errors.reshape(-1, 16))
+            if winds:
+                motion.drift = motion.drift + _simpson(winds, h)
         return motion
 
     def _slope(self, state: Array, w: Array) -> Array:
@@ -146,3 +157,7 @@ class Integrator:
 
 def _substeps(span: float, per_second: float, around: Surroundings) -> int:
     return max(1, math.ceil(span * max(per_second, around.rate / _DISTURBANCE, 1 / _LONGEST) - 1e-9))
+
+
+def _simpson(values: list[Array], h: float) -> Array:
+    return (values[0] + 4 * values[1] + values[2]) * (h / 6)

@@ -151,7 +151,7 @@ class Simulator:
         span = self._step if abs(end - self.t - self._step) < INSTANT else end - self.t
         around = self._surroundings()
         if self.world.control_period is None and self.command.gain is not None:
-            motion = self._integrator.follow(self.state, self.command, self.t, span, around)
+            motion = self._integrator.follow(self.state, self.force, self.command, self.t, span, around)
         else:
             motion = self._integrator.hold(self.state, self.force, self.t, span, around)
 

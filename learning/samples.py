@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.interpolate import make_interp_spline
 
 from learning.errors import LearningError
 
@@ -51,6 +50,8 @@ def concatenate(parts: Sequence[Intervals]) -> Intervals:
 
 def smooth_means(t: Array, values: Array, degree: int = 3) -> Array:
     """The mean over each interval, (T, k), of a smooth signal read (T + 1, k) at times t: that of its spline."""
+    from scipy.interpolate import make_interp_spline  # slow to load, and learning in flight does without
+
     spline = make_interp_spline(t, values, k=min(degree, len(t) - 1))
     nodes, weights = np.polynomial.legendre.leggauss(3)  # exact up to degree 5
     return np.tensordot(weights / 2, spline(t[:-1] + np.outer((nodes + 1) / 2, np.diff(t))), 1)

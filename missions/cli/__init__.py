@@ -1,5 +1,7 @@
 """The command line. Each command loads what it needs only when it runs, so that `--help` answers at once."""
 
+import atexit
+import gc
 import sys
 
 import typer
@@ -36,6 +38,9 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # a terminal's code page may lack κ
+    # SciPy and cvxpy make many lasting objects. Searching them for garbage, now or at exit, only slows a short run.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     try:
         app((sys.argv[1:] if arguments is None else arguments) or ["run", "paper"], prog_name="formation-sim")
     except InputError as error:
