@@ -108,11 +108,11 @@ def growth() -> Iterator[Row]:
 def draw(ours: dict[int, float], theirs: dict[int, float]) -> None:
     figure = Figure(figsize=(6, 3.6), layout="constrained")
     axes = figure.add_subplot(xscale="log", yscale="log", xlabel="agents", ylabel="steps a second")
-    axes.plot(list(ours), list(ours.values()), "o-", color="#009E73", label="formation-sim, hierarchical gain")
+    axes.plot(list(ours), list(ours.values()), "o-", color="#009E73", label="formation-sim, hlqr")
     axes.plot(list(theirs), list(theirs.values()), "s-", color="#D55E00", label="IR-SIM, ORCA")
     axes.axhline(100, color="0.4", linestyle=":", label="real time at 100 Hz")
     axes.grid(color="0.9")
-    axes.legend(frameon=False)
+    figure.legend(loc="outside lower center", ncols=3, frameon=False, fontsize=9)
     axes.spines[["top", "right"]].set_visible(False)
     figure.savefig(ROOT / "docs" / "images" / "scaling.png", dpi=130)
 

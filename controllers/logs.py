@@ -50,7 +50,7 @@ def learn_from_log(
 ) -> tuple[Learned, Reading]:
     """The gain, and the reading of the log that it rests on: of those allowed by `force`, the one that fits best."""
     for number, track in enumerate(tracks, start=1):
-        if len(track.t) < 25:
+        if len(track.t) <= 30:
             raise LearningError(f"agent {number}: too little excitation in {len(track.t)} samples. Record for longer.")
         if learner == "adp" and not np.array_equal(track.t, tracks[0].t):
             raise LearningError(
@@ -75,7 +75,7 @@ def _study(track: Track, reading: Reading, learner: Learner) -> Study:
         u = track.force[:-1] if reading.force == "held" else smooth_means(track.t, track.force)
         w = u + smooth_means(track.t, track.disturbance)
     record = between(track.t, track.state, w)
-    length = min(max(round(BLOCK * WINDOW / np.median(record.h)), 18), len(record) // (2 * HELD_OUT_EVERY[learner]))
+    length = min(max(round(BLOCK * WINDOW / np.median(record.h)), 18), len(record) // HELD_OUT_EVERY[learner])
     return study(with_true_means(record) if reading.clean_positions else record, max(length, 3), learner, KINEMATICS)
 
 

@@ -84,7 +84,7 @@ def algorithm_1(
             raise LearningError(f"{cluster}: {lesson.objection}. Record longer with stronger probing, or {mend}.")
     gain = join(hierarchy, [lesson.K for lesson in lessons if lesson.K is not None])
     estimates = tuple(Agent(one.estimates.A[0], one.estimates.B[0]) for one in studies)
-    iterations, errors = zip(*((lesson.iterations, lesson.validation_error) for lesson in lessons), strict=True)
+    iterations, errors = zip(*((len(lesson.changes), lesson.validation_error) for lesson in lessons), strict=True)
     return Learned(gain, estimates, iterations, errors)
 
 

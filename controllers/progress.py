@@ -62,7 +62,8 @@ class Progress:
         return {
             "agents": [int(member) + 1 for member in self.cluster.members],
             "phases": [{"phase": phase, "t": round(t, 9), "rehearsal": before} for phase, t, before in self.phases],
-            "iterations": self.lesson.iterations,
+            "iterations": len(self.lesson.changes),
+            "changes": list(self.lesson.changes),
             "validation_error": finite(self.lesson.validation_error),
             "attempts": [{"probed": round(t, 9), "validation_error": finite(error)} for t, error in self.attempts],
         }

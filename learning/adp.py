@@ -32,13 +32,14 @@ def policy_iteration(data: Intervals, Q: Array, R: Array, first_gain: Array) -> 
     if len(data) < unknowns(n, m):
         raise LearningError(f"too little excitation: {len(data)} samples for {unknowns(n, m)} unknowns")
     K, B = first_gain, _input_matrix(data, first_gain)
-    drift = data.rate - data.w @ B.T
-    for iteration in range(1, _MAX_ITERATIONS + 1):
+    drift, changes = data.rate - data.w @ B.T, []
+    for _ in range(_MAX_ITERATIONS):
         regressor = _symmetric_part(_integrals(data, drift - data.x @ (B @ K).T, unknowns(n, 0)))
         P = _from_entries(_least_squares(regressor, -_costs(data, Q + K.T @ R @ K, unknowns(n, 0))), n)
         previous, K = K, np.linalg.solve(R, B.T @ P)
-        if np.linalg.norm(K - previous) <= _CONVERGED * np.linalg.norm(K):
-            return Solution(P, K, iteration)
+        changes.append(float(np.linalg.norm(K - previous) / np.linalg.norm(K)))
+        if changes[-1] <= _CONVERGED:
+            return Solution(P, K, tuple(changes))
     raise LearningError(f"policy iteration did not converge in {_MAX_ITERATIONS} iterations")
 
 

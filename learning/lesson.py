@@ -38,7 +38,8 @@ class Lesson:
     """A validated gain K, or None and the `objection` to it."""
 
     K: Array | None
-    iterations: int = 0
+    changes: tuple[float, ...] = ()
+    """As in `Solution`: one for each iteration."""
     validation_error: float = math.inf
     objection: str = ""
 
@@ -55,11 +56,11 @@ def learn(exercise: Exercise) -> Lesson:
         return Lesson(None, objection=str(error))
     mistake = validation_error(solution.K, *exercise.held_out, Q, R)
     if mistake <= exercise.accuracy:
-        return Lesson(solution.K, solution.iterations, mistake)
+        return Lesson(solution.K, solution.changes, mistake)
     objection = f"its validation error is {mistake:.2%}, above {exercise.accuracy:.2%}"
     if math.isinf(mistake):
         objection = "its gain is unstable on the held-out samples"
-    return Lesson(None, solution.iterations, mistake, objection)
+    return Lesson(None, solution.changes, mistake, objection)
 
 
 def validation_error(K: Array, A: Array, B: Array, Q: Array, R: Array) -> float:

@@ -17,44 +17,46 @@ _MAX_DOUBLINGS = 50
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """The cost matrix P and the gain K = R⁻¹BᵀP of u = −K x, and how many iterations found them."""
+    """The cost matrix P and the gain K = R⁻¹BᵀP of u = −K x."""
 
     P: Array
     K: Array
-    iterations: int
+    changes: tuple[float, ...]
+    """How far each iteration moved the answer, relative to its size."""
 
 
 def solve_riccati(A: Array, B: Array, Q: Array, R: Array) -> Solution:
     """The stabilizing solution of PA + AᵀP + Q − PBR⁻¹BᵀP = 0."""
     weighted = np.linalg.solve(R, B.T)
     G = B @ weighted
-    P, iterations = _double(A, G, Q)
+    P, changes = _double(A, G, Q)
     # Doubling loses digits when an unstable mode of A lies near its shift. The Schur method then solves it afresh.
     if P is None or not _residual(A, G, Q, P) < 1e-10:
         try:
             P = linalg.solve_continuous_are(A, B, Q, R)
         except (ValueError, np.linalg.LinAlgError) as error:
             raise LearningError(f"the Riccati equation has no stabilizing solution ({error})") from error
-    return Solution(P, weighted @ P, iterations)
+    return Solution(P, weighted @ P, tuple(changes))
 
 
-def _double(A: Array, G: Array, Q: Array) -> tuple[Array | None, int]:
-    identity = np.eye(len(A))
+def _double(A: Array, G: Array, Q: Array) -> tuple[Array | None, list[float]]:
+    identity, changes = np.eye(len(A)), list[float]()
     try:
         with np.errstate(over="raise", invalid="raise", divide="raise"):
             shift = _typical_rate(np.block([[A, -G], [-Q, -A.T]]))
             shifted = np.linalg.inv(A - shift * identity)
             W = np.linalg.inv((A - shift * identity).T + Q @ shifted @ G)
             E, G, P = identity + 2 * shift * W.T, 2 * shift * shifted @ G @ W, 2 * shift * W @ Q @ shifted
-            for iteration in range(1, _MAX_DOUBLINGS):
+            for _ in range(_MAX_DOUBLINGS):
                 next_E, next_G = np.hsplit(np.linalg.solve(identity + G @ P, np.hstack([E, G])), 2)
                 change = E.T @ P @ next_E
                 E, G, P = E @ next_E, G + E @ next_G @ E.T, P + change
+                changes.append(float(np.linalg.norm(change) / np.linalg.norm(P)))
                 if np.abs(E).max() < 1e-8:  # the error left in P is of the order of E²
-                    return (P + P.T) / 2, iteration
+                    return (P + P.T) / 2, changes
     except (FloatingPointError, np.linalg.LinAlgError):
         pass
-    return None, _MAX_DOUBLINGS
+    return None, []
 
 
 def _residual(A: Array, G: Array, Q: Array, P: Array) -> float:

@@ -14,7 +14,7 @@ start: {shape: grid, rows: 4, spacing: 1.5}
 waypoints:
   - {shape: grid, rows: 4, spacing: 1.5, center: [10, 0], duration: 24}
   - {shape: grid, rows: 4, spacing: 2, center: [17, 7], heading: 60, duration: 30}
-  - {shape: grid, rows: 4, spacing: 1.5, center: [3, 8], heading: 0, duration: 30, leaders: [2, 10, 12]}
+  - {shape: grid, rows: 4, spacing: 1.5, center: [3, 8], heading: 0, duration: 30, leaders: [2, 5, 11]}
 events:
   - {at: 18, agents: [1, 4, 7, 10], mass: 15}
 

@@ -1,4 +1,4 @@
-"""How each learner fared: its clusters' phases, and the validation error of each try."""
+"""How each learner fared: its clusters' phases, the validation error of each try, and the last try's iterations."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -31,15 +31,17 @@ def convergence(results: Results, plan: Plan) -> Figure:
     """A row for each run that learned. A rehearsal comes before time 0."""
     runs = [run for run in results.runs if run.learning]
     pen = pens(run_names(results, plan))
-    figure, grid = panels(2 * len(runs), 2, 2.4)
+    figure, grid = panels(3 * len(runs), 3, 2.4)
     entries: dict[str, Artist] = {}
-    for run, left, right in zip(runs, grid[::2], grid[1::2], strict=True):
+    for run, left, middle, right in zip(runs, grid[::3], grid[1::3], grid[2::3], strict=True):
         title(left, label(run))
-        title(right, f"learner: {run.learner}")
+        title(middle, f"tries of {run.learner}")
+        title(right, "the last try")
         specs = [plan_controller(plan, name).spec for name in in_charge(run)]
         entries |= _draw_phases(left, run, [isinstance(spec, Learning) for spec in specs])
         accuracy = [spec.accuracy for spec in specs if isinstance(spec, Learning)][-1]
-        entries |= _draw_tries(right, run.learning or [], accuracy, pen[run.controller]["color"])
+        entries |= _draw_tries(middle, run.learning or [], accuracy, pen[run.controller]["color"])
+        _draw_iterations(right, run.learning or [], pen[run.controller]["color"])
     legend(figure, [(handle, name) for name, handle in entries.items()])
     return figure
 
@@ -112,6 +114,17 @@ def _draw_tries(axes: Axes, clusters: list[dict[str, Any]], accuracy: float, col
     if not len(probed):
         axes.text(0.5, 0.25, "too few samples for a try", transform=axes.transAxes, ha="center", fontsize=8)
     return entries
+
+
+def _draw_iterations(axes: Axes, clusters: list[dict[str, Any]], colour: Any) -> None:
+    """A line for each cluster."""
+    lines = [list(enumerate(np.maximum(c["changes"], 1e-16), start=1)) for c in clusters if c["changes"]]
+    axes.add_collection(LineCollection(lines, colors=[colour], linewidths=0.8 if len(lines) <= 40 else 0.2))
+    least = min((change for line in lines for _, change in line), default=1e-3)
+    axes.set(xlabel="iteration", ylabel="change (relative)", yscale="log", ylim=(least / 3, 30))
+    axes.set_xlim(0.5, max(map(len, lines), default=1) + 0.5)
+    axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+    axes.grid(color="0.92")
 
 
 def _members(agents: list[int]) -> str:
