@@ -91,12 +91,3 @@ def join(hierarchy: Hierarchy, local_gains: Sequence[Array]) -> Gain:
     R, between = hierarchy.R[inputs][:, inputs], hierarchy.between[states][:, states]
     effort = R.diagonal() if R.count_nonzero() == len(inputs) else R
     return HierarchicalGain(states, np.argsort(inputs), Blocks(gains), effort, Blocks(Xi), between, hierarchy.links)
-
-
-def planar_gain(K: Array | sparse.csr_array) -> MatrixGain:
-    """A formation's gain (2N, 4N) from elsewhere, with the links that its entries use."""
-    entries = sparse.csr_array(K, dtype=float, copy=True)
-    entries.eliminate_zeros()
-    blocks = entries.tobsr((2, 4))
-    used = sparse.csr_array((np.ones(len(blocks.indices)), blocks.indices, blocks.indptr), shape=(K.shape[0] // 2,) * 2)
-    return MatrixGain(entries, int(sparse.triu(used + used.T, k=1).nnz))

@@ -53,11 +53,6 @@ def refine(
     return improve(models, objective, hierarchy, design(models, hierarchy), [spread])
 
 
-def maneuvers(count: int) -> list[Array]:
-    """Covariances for a formation: independent errors, and the common translation that makes up most of a maneuver."""
-    return [np.eye(4 * count), 10 * np.kron(np.ones((count, count)), np.diag([1.0, 1.0, 0.0, 0.0]))]
-
-
 def improve(
     agents: Sequence[Agent], objective: Objective, hierarchy: Hierarchy, gain: Gain, covariances: Sequence[Array]
 ) -> Refinement:

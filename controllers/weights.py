@@ -10,7 +10,6 @@ from scipy import sparse
 
 from controllers.checks import as_matrix, as_weight
 from controllers.errors import DesignError
-from formation.cost import Cost
 from learning.samples import Array
 
 
@@ -68,15 +67,6 @@ def objective(
     C, Q_bar, R = (sparse.csr_array(sparse.block_diag(blocks)) for blocks in (maps, owns, efforts))
     sizes = np.array([[output.shape[1], len(R_i)] for output, R_i in zip(maps, efforts, strict=True)])
     return Objective(adjacency, sparse.csr_array(C.T @ Q_bar @ C), shared, C, R, sizes[:, 0], sizes[:, 1])
-
-
-def formation_objective(cost: Cost) -> Objective:
-    """A formation's cost in the general form: Q̄ = leader Λ ⊗ I₄ and Q̃ = formation I₄."""
-    count = len(cost.leaders)
-    own = sparse.diags_array(np.repeat(float(cost.leader) * cost.leaders, 4), format="csr")
-    C, R = sparse.eye_array(4 * count, format="csr"), cost.effort * sparse.eye_array(2 * count, format="csr")
-    graph = sparse.csr_array(cost.graph, dtype=float)
-    return Objective(graph, own, cost.formation * np.eye(4), C, R, np.full(count, 4), np.full(count, 2))
 
 
 def _each(name: str, value: Any, count: int) -> list[tuple[str, ArrayLike]]:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import linalg
 
 from formation.arrays import Array, lengths
 
@@ -31,6 +32,14 @@ class Fleet:
         A[:, 2:, 2:] = -inverse_mass @ self.damping
         B[:, 2:] = inverse_mass
         return A, B
+
+
+def held_response(A: Array, B: Array, period: float) -> tuple[Array, Array]:
+    """Φ (N, 4, 4) and Γ (N, 4, 2) of x⁺ = Φ x + Γ w, exact for a force that is held for `period` seconds."""
+    generator = np.zeros((len(A), 6, 6))
+    generator[:, :4] = np.concatenate([A, B], axis=2)
+    response = linalg.expm(generator * period)
+    return response[:, :4, :4], response[:, :4, 4:]
 
 
 def saturate(vectors: Array, limit: Array | float | None) -> Array:

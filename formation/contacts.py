@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from formation.arrays import Array, Indices, Mask
+from formation.arrays import Array, Indices, Mask, lengths
 from formation.obstacles import Obstacle
 
 Places = NDArray[np.complexfloating]
@@ -58,7 +58,7 @@ class Contacts:
     def _catch_up(self) -> None:
         if len(self._path) > 1:
             path, self._path = np.array(self._path), self._path[-1:]
-            self._meet_obstacles(_points(path[1:]))
+            self._meet_obstacles(_points(path))
             if math.isfinite(self._least):
                 self._meet_agents(path)
 
@@ -68,9 +68,16 @@ class Contacts:
         low, high = path.min(axis=0) - self._radius[:, None], path.max(axis=0) + self._radius[:, None]
         for blocked, obstacle in zip(self._blocked, self._obstacles, strict=True):
             near = np.flatnonzero(((high >= obstacle.bounds[0]) & (low <= obstacle.bounds[1])).all(axis=1))
-            inside = np.vstack([blocked[near], obstacle.distance(path[:, near]) < self._radius[near]])
-            self._count += int((inside[1:] & ~inside[:-1]).sum())
-            blocked[:] = False
+            if not len(near):
+                continue
+            part, radius = path[:, near], self._radius[near]
+            room = obstacle.distance(part) - radius
+            inside = np.vstack([blocked[near], room[1:] < 0])
+            # A step can touch the obstacle only if it is longer than the room at its two ends.
+            step, agent = np.nonzero(
+                ~inside[:-1] & (inside[1:] | (room[:-1] + room[1:] < lengths(np.diff(part, axis=0))))
+            )
+            self._count += int((obstacle.clearance(part[step, agent], part[step + 1, agent]) < radius[agent]).sum())
             blocked[near] = inside[-1]
 
     def _meet_agents(self, path: Places) -> None:

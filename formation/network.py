@@ -23,6 +23,10 @@ class Radio:
     delay: float = 0.0
     loss: float = 0.0
 
+    def lag(self, period: float) -> int:
+        """The delay in samples: a message is used at the first sample after it arrives."""
+        return math.ceil(self.delay / period - INSTANT)
+
 
 class Network:
     """At every sample, each agent sends its measured state to each agent whose force depends on it."""
@@ -31,17 +35,17 @@ class Network:
         self.sent = 0
         self.lost = 0
         self._loss = radio.loss
-        self._in_transit: deque[Array] = deque(maxlen=math.ceil(radio.delay / period - INSTANT) + 1)
+        self._in_transit: deque[Array] = deque(maxlen=radio.lag(period) + 1)
         self._salt = int(stream(seed, "network").integers(2**63))
         self._samples = 0
         self._gain: Feedback | None = None
+        self._link_keys, self._copies = np.zeros(0, np.uint64), np.zeros((0, 4))
 
     def feedback(self, gain: Feedback | None, state: Array, target: Array) -> Array | None:
         """Exchange one round of measured states (N, 4), and return −K x (N, 2) as the receivers compute it."""
         self._in_transit.append(state)
         self._samples += 1
         if gain is None:
-            self._gain = None
             return None
         if gain is not self._gain:
             self._connect(gain)
@@ -69,9 +73,12 @@ class Network:
         layout = (K.data[~own], np.arange(len(receivers)), np.searchsorted(receivers, np.arange(count + 1)))
         self._remote = sparse.bsr_array(layout, shape=(2 * count, 4 * len(receivers)), blocksize=(2, 4)).tocsr()
         self._own = block_diagonal(diagonal)
-        self._link_keys = _mix((receivers * count + self._senders).astype(np.uint64) + np.uint64(self._salt))
-        self._copies = self._in_transit[0][self._senders]
-        self._gain = gain
+        # A new link starts from its sender's state of one delay ago. An old one keeps what it last received.
+        keys = _mix((receivers * count + self._senders).astype(np.uint64) + np.uint64(self._salt))
+        copies = self._in_transit[0][self._senders]
+        _, now, before = np.intersect1d(keys, self._link_keys, assume_unique=True, return_indices=True)
+        copies[now] = self._copies[before]
+        self._gain, self._link_keys, self._copies = gain, keys, copies
 
     def _uniform(self) -> Array:
         """One draw per link, fixed by seed, sample and link: a link fares the same under every controller."""

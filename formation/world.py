@@ -30,13 +30,18 @@ class World:
     step: float = 0.01
     """The longest step, in s."""
     control_period: float | None = None
-    """Seconds for which each force is held; None for continuous feedback."""
+    """Seconds for which each force is held; None for continuous feedback, or for `step` if samples are needed."""
     seed: int = 0
 
     def __post_init__(self) -> None:
         imperfect = self.sensors.noisy or self.radio not in (None, Radio()) or self.safety_margin is not None
         if imperfect and self.control_period is None:
-            raise ValueError("noise, a network with delay or loss, and safety need samples: give a control_period")
+            object.__setattr__(self, "control_period", self.step)
+
+    @property
+    def lag(self) -> int:
+        """How many samples late the agents hear of each other."""
+        return 0 if self.radio is None else self.radio.lag(self.sample_period)
 
     @property
     def sample_period(self) -> float:

@@ -1,6 +1,6 @@
 """Riccati and Lyapunov equations by doubling, which needs only matrix products and linear solves.
 
-On this project's problems that is about ten times faster than SciPy's Schur-based solvers, and it lets other
+On this project's problems that is several times faster than SciPy's Schur-based solvers, and it lets other
 threads run meanwhile. See Chu, Fan and Lin (2005) for the Riccati iteration, and Smith (1968) for Lyapunov's.
 """
 

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from controllers.evidence import mass_and_damping
 from controllers.gains import Gain
-from controllers.logs import Force, learn_from_log
-from controllers.stability import instability
-from controllers.stages import refined
+from controllers.planar.forms import mass_and_damping
+from controllers.planar.logs import Force, learn_from_log
+from controllers.planar.stability import instability
+from controllers.planar.stages import refined
 from learning import LearningError
 from missions.errors import InputError, Problem
 from missions.files import read_flight_log
@@ -24,7 +24,7 @@ VERSION = 1
 
 def gains_from_log(source: str, log: Path, controller: str | None, force: Force | None) -> tuple[Gain, dict[str, Any]]:
     """The gain for the first waypoint's graph and leaders, and a summary; `LearningError` if it is in doubt."""
-    mission = load_mission(source)
+    mission = load_mission(source, plugin_types=None)
     fitting = [
         name
         for kind in (Learning, Hierarchical)

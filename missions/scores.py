@@ -11,9 +11,10 @@ import numpy as np
 from controllers.agents import Agent, unstack
 from controllers.analysis import compare
 from controllers.design import solve_cluster
+from controllers.errors import DesignError
 from controllers.hierarchy import split
 from controllers.limits import DENSE_AGENTS
-from controllers.stages import Stage
+from controllers.planar.stages import Stage
 from decomposition import Decomposition, DecompositionError, check_clusters, decompose
 from learning.riccati import Solution
 from missions.errors import InputError, Problem
@@ -28,7 +29,7 @@ class Scorer:
     """For the first waypoint of a mission. `changes` replace settings of its first hierarchical controller."""
 
     def __init__(self, source: str, changes: dict[str, Any], analysis: bool) -> None:
-        mission = load_mission(source)
+        mission = load_mission(source, plugin_types=None)
         self._source, self._world = source, make_plan(mission, only=[]).world
         self._stage = Stage(self._world.legs[0].cost)
         self.leaders = leader_numbers(self._stage.cost)
@@ -65,7 +66,10 @@ class Scorer:
         if self.analysis:
             hierarchy, world = split(self._stage.objective, found.clusters), self._world
             x0 = np.hstack([world.start - world.legs[0].points, np.zeros_like(world.start)]).ravel()
-            scores = asdict(compare(self._agents, self._stage.objective, hierarchy, self._optimal, x0))
+            try:
+                scores = asdict(compare(self._agents, self._stage.objective, hierarchy, self._optimal, x0))
+            except DesignError as error:
+                raise InputError(Problem(str(error), "Or add --no-analysis", self._source)) from None
         return {
             "version": 1,
             "clusters": [list(cluster) for cluster in found.clusters],

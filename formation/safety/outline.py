@@ -3,7 +3,7 @@
 import numpy as np
 
 from formation.arrays import Array, Indices, Mask, lengths
-from formation.obstacles import Circle, Obstacle, Polygon, offset_from_segments
+from formation.obstacles import Circle, Obstacle, Polygon, cross, crossing, offset_from_segments
 
 _MOST_AT_ONCE = 2_000_000
 """Boxes times pieces in one comparison."""
@@ -58,16 +58,8 @@ class Outline:
         a, b, start, side = origins[path], ends[path], self.starts[piece], self.sides[piece]
         at_ends = np.minimum(*(lengths(offset_from_segments(end, start, side)) for end in (a, b)))
         between = np.minimum(*(lengths(offset_from_segments(end, a, b - a)) for end in (start, start + side)))
-        crossed = (cross(side, a - start) * cross(side, b - start) < 0) & (
-            cross(b - a, start - a) * cross(b - a, start + side - a) <= 0
-        )
         grazed = between < np.minimum(at_ends, room[path] + self.radius[piece]) - 1e-3 * room[path]
-        return np.bincount(path[crossed | grazed], minlength=len(origins)) == 0
-
-
-def cross(a: Array, b: Array) -> Array:
-    """a × b for planar vectors (..., 2): positive where b points to the left of a."""
-    return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
+        return np.bincount(path[crossing(a, b - a, start, side) | grazed], minlength=len(origins)) == 0
 
 
 def _counterclockwise(vertices: Array) -> Array:

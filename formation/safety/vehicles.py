@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import linalg
 
-from formation.agents import Fleet, saturate
+from formation.agents import Fleet, held_response, saturate
 from formation.arrays import Array
 from formation.sensors import Sensors
 
@@ -76,9 +75,7 @@ class Vehicles:
 
 def describe(fleet: Fleet, period: float, margin: float, sensors: Sensors) -> Vehicles:
     """The fleet's dynamics, discretized exactly for forces held for `period` seconds."""
-    generator = np.zeros((len(fleet), 6, 6))
-    generator[:, :4] = np.concatenate(fleet.state_space(), axis=2)
-    change = linalg.expm(generator * period) - np.eye(6)
+    Phi, Gamma = held_response(*fleet.state_space(), period)
     masses, axes = np.linalg.eigh(fleet.mass)
     return Vehicles(
         fleet,
@@ -87,8 +84,8 @@ def describe(fleet: Fleet, period: float, margin: float, sensors: Sensors) -> Ve
         headway=max(_HEADWAY, 2 * period),
         allowance=np.maximum(0.02 * fleet.radius, 5e-4) + _SIGMAS * sensors.position_noise,
         speed_doubt=_SIGMAS * sensors.velocity_noise,
-        drift=change[:, :4, 2:4].copy(),
-        response=change[:, :4, 4:].copy(),
+        drift=(Phi - np.eye(4))[:, :, 2:].copy(),
+        response=Gamma.copy(),
         mass_root=(axes * np.sqrt(masses)[:, None]) @ axes.transpose(0, 2, 1),
         inertia=masses[:, 1],
     )

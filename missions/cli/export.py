@@ -52,7 +52,7 @@ def export(
     paths = {name: out or folder / f"{stems[name]}{_ENDINGS[kind]}" for name in chosen}
     for path in paths.values():
         claim(path, overwrite)
-        if path.is_dir() and (kind != Format.crazyswarm or any(p.suffix != ".csv" for p in path.iterdir())):
+        if path.is_dir() and (kind != Format.crazyswarm or not all(p.match("robot_*.csv") for p in path.iterdir())):
             raise InputError(Problem("this folder is not an earlier export", "Choose another name", str(path)))
     for name, path in paths.items():
         run, flight = flown[name], flown[name].trajectory

@@ -32,7 +32,7 @@ def learn(
 ) -> None:
     """Learn a mission's gain from a recorded flight. The mission's masses and damping play no part."""
     from learning import LearningError
-    from missions.from_log import gains_from_log, save_gains
+    from missions.from_log import VERSION, gains_from_log, save_gains
     from missions.results.storage import to_json
     from missions.results.writing import claim
 
@@ -44,7 +44,7 @@ def learn(
     except LearningError as error:
         complain(printable(f"{log}: no gain was learned. {error}"))
         if as_json:
-            print(to_json({"version": 1, "status": "failed", "message": str(error)}))
+            print(to_json({"version": VERSION, "status": "failed", "message": str(error)}))
         raise typer.Exit(1) from None
 
     if as_json:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from controllers import analyze
 from controllers.agents import unstack
-from controllers.weights import formation_objective
+from controllers.planar.forms import formation_objective
 from missions.paper.printed import FORMATION, TABLE_3, in_order
 from missions.results import Results, Run
 from missions.runner import Comparison, prepare
@@ -17,14 +17,17 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+LEARNER = "adp"
+"""As in the paper."""
+
+
 def _name(sizes: tuple[int, ...]) -> str:
     return "hrl " + "+".join(map(str, sizes))
 
 
 def fly() -> tuple[Plan, Results]:
-    """Every learner is adp, as in the paper."""
-    hierarchies = {_name(sizes): {"type": "hrl", "clusters": in_order(sizes), "learner": "adp"} for sizes in TABLE_3}
-    controllers = {"lqr": {}, "ren": {}, "rl": {"learner": "adp"}, **hierarchies}
+    hierarchies = {_name(sizes): {"type": "hrl", "clusters": in_order(sizes), "learner": LEARNER} for sizes in TABLE_3}
+    controllers = {"lqr": {}, "ren": {}, "rl": {"learner": LEARNER}, **hierarchies}
     comparison = Comparison(prepare(LIBRARY / "paper.yaml", overrides={"controllers": controllers}))
     comparison.fly()
     return comparison.plan, comparison.results()

@@ -8,6 +8,8 @@ import numpy as np
 from missions.errors import suggest
 
 VERSION = 1
+SAVED_GAIN_AGENTS = 500
+"""The largest fleet whose gain is kept as a dense matrix."""
 
 
 @dataclass(frozen=True, eq=False)

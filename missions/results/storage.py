@@ -12,7 +12,7 @@ from scipy import sparse
 
 from missions.errors import InputError, Problem
 from missions.files.arrays import read_arrays
-from missions.results.records import VERSION, Results, Run, Trajectory
+from missions.results.records import SAVED_GAIN_AGENTS, VERSION, Results, Run, Trajectory
 from missions.results.writing import file_stems, staging
 
 SUMMARY, MISSION = "summary.json", "mission.yaml"
@@ -71,7 +71,7 @@ def save_results(
 
 def gain_arrays(K: sparse.csr_array) -> dict[str, Any]:
     """A gain as an npz holds it: dense up to 500 agents, and in compressed rows beyond."""
-    if K.shape[0] <= 1000:
+    if K.shape[0] <= 2 * SAVED_GAIN_AGENTS:
         return {"K": K.toarray()}
     return {"K_data": K.data, "K_indices": K.indices, "K_indptr": K.indptr, "K_shape": np.array(K.shape)}
 

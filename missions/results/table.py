@@ -57,6 +57,8 @@ def remarks(results: Results) -> list[str]:
         said = [run.message, *run.missed, *run.notes]
         if run.learner:
             said.insert(0, f"{_probing(run)}; {run.learner} solved in {run.solve_time:.2f} s")
+        if run.rehearsal and run.rehearsal.get("collisions"):
+            said.append(f"probing made {run.rehearsal['collisions']:,} contacts in the rehearsal; consider `safety`")
         if run.safety and run.safety["infeasible"]:
             said.append(f"the safety filter found no safe force {run.safety['infeasible']:,} times, and braked")
         if run.partial:

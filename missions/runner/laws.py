@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from functools import partial
 from itertools import zip_longest
 
-from controllers.gains import planar_gain
 from controllers.limits import AUTO_ADP_AGENTS
-from controllers.online import OnlineLearner
-from controllers.ren import ren_gain
-from controllers.settings import Settings
-from controllers.stages import Designed, Stage, model_gain
+from controllers.planar.forms import planar_gain
+from controllers.planar.online import OnlineLearner
+from controllers.planar.ren import ren_gain
+from controllers.planar.settings import Settings
+from controllers.planar.stages import Designed, Stage, model_gain
 from formation.agents import Fleet
 from formation.control import Controller
 from formation.events import ChangeAgents

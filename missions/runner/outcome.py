@@ -6,14 +6,13 @@ from typing import Any
 import numpy as np
 
 from controllers.gains import Gain
-from controllers.online import OnlineLearner
-from controllers.stability import EXACT_AGENTS, instability
+from controllers.planar.online import OnlineLearner
+from controllers.planar.stability import EXACT_AGENTS, instability
 from formation.arrays import lengths
 from formation.simulator import Status
 from missions.results import Run, Trajectory
+from missions.results.records import SAVED_GAIN_AGENTS
 from missions.runner.flight import Flight
-
-SAVED_GAIN_AGENTS = 500
 
 
 def outcome(flight: Flight) -> Run:
@@ -67,7 +66,9 @@ def _judge(flight: Flight, trajectory: Trajectory, notes: list[str]) -> tuple[St
     growing = status == "diverged" or _growing(trajectory)
     if status == "failed" or not isinstance(gain, Gain) or not (growing or len(simulator.fleet) <= EXACT_AGENTS):
         return status, message
-    if (growing or period is not None) and (fault := instability(*simulator.fleet.state_space(), gain, period)):
+    if (growing or period is not None) and (
+        fault := instability(*simulator.fleet.state_space(), gain, period, simulator.world.lag * growing)
+    ):
         unbounded = simulator.fleet.max_force is None and simulator.safety is None
         if status == "diverged" or (growing and unbounded):
             return "diverged", f"the errors were growing at {simulator.t:.2f} s, because the gain {fault}."
@@ -99,7 +100,13 @@ def _learning(flight: Flight) -> dict[str, Any]:
         "learner": learners[-1].settings.learner,
         "explore_time": round(sum(learner.explore_time for learner in learners), 9),
         "solve_time": sum(learner.solve_time for learner in learners),
-        "rehearsal": rehearsal and {"duration": round(rehearsal.t, 9), "J": rehearsal.J, "J_u": rehearsal.J_u},
+        "rehearsal": rehearsal
+        and {
+            "duration": round(rehearsal.t, 9),
+            "J": rehearsal.J,
+            "J_u": rehearsal.J_u,
+            "collisions": rehearsal.contacts.collisions,
+        },
         "learning": [progress.summary() for learner in learners for progress in learner.history],
     }
 

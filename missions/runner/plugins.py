@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from controllers.gains import planar_gain
+from controllers.planar.forms import planar_gain
 from formation.arrays import Mask
 from formation.control import Command, ControlError, Observation
 from formation.world import World
@@ -63,7 +63,7 @@ def factories(plugins: tuple[Plugin, ...]) -> dict[str, Callable[..., Any]]:
         module.__file__ = plugin.file
         try:
             exec(compile(plugin.source, plugin.file, "exec", dont_inherit=True), vars(module))
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             raise InputError(Problem(f"the plugin raised {_describe(error)}", "Mend it", plugin.file)) from None
         offered = getattr(module, "CONTROLLERS", None)
         if not isinstance(offered, Mapping) or not all(isinstance(k, str) and callable(v) for k, v in offered.items()):
@@ -97,15 +97,14 @@ class PluginController:
         return Command(force=_guarded(lambda: self._checked("act's result", self._inner.act(own), (self._count, 2))))
 
     def _gain(self) -> np.ndarray:
-        K = self._inner.K
-        return self._checked("K", K.toarray() if sparse.issparse(K) else K, (2 * self._count, 4 * self._count))
+        return self._checked("K", self._inner.K, (2 * self._count, 4 * self._count))
 
     @staticmethod
     def _checked(name: str, value: Any, shape: tuple[int, int]) -> np.ndarray:
-        array = np.array(value, dtype=float)
+        array = sparse.csr_array(value) if name == "K" and sparse.issparse(value) else np.array(value, dtype=float)
         if array.shape != shape:
             raise ControlError(f"the plugin's {name} has shape {array.shape}, and must have {shape}")
-        if not np.isfinite(array).all():
+        if not np.isfinite(array.data if sparse.issparse(array) else array).all():
             raise ControlError(f"the plugin's {name} holds NaN or infinity")
         return array
 
@@ -116,11 +115,11 @@ def _guarded(call: Callable[[], Any]) -> Any:
         return call()
     except ControlError:
         raise
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         raise ControlError(f"the plugin raised {_describe(error)}") from error
 
 
-def _describe(error: Exception) -> str:
+def _describe(error: BaseException) -> str:
     outside = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename != __file__]
     place = f" ({outside[0].filename}, line {outside[0].lineno})" if outside else ""
     return f"{type(error).__name__}: {error}{place}"

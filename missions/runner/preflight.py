@@ -1,9 +1,10 @@
-"""Warn, before a flight, of a law that is unstable at the mission's control period."""
+"""Warn, before a flight, of a law that is unstable at the mission's control period, or with its delay."""
 
-from controllers.gains import Gain, planar_gain
-from controllers.ren import ren_gain
-from controllers.stability import instability
-from controllers.stages import Stage, model_gain
+from controllers.gains import Gain
+from controllers.planar.forms import planar_gain
+from controllers.planar.ren import ren_gain
+from controllers.planar.stability import EXACT_AGENTS, instability
+from controllers.planar.stages import Stage, model_gain
 from formation.agents import Fleet
 from formation.control import ControlError
 from missions.errors import printable
@@ -23,10 +24,11 @@ def stability_warnings(plan: Plan) -> list[str]:
 def _first_fault(planned: ControllerPlan, plan: Plan) -> str | None:
     if isinstance(planned.spec, keys.Plugin):
         return None
+    period, lag = plan.world.control_period, plan.world.lag if len(plan.world.fleet) <= EXACT_AGENTS else 0
     for time, fleet in zip(*fleet_history(plan.world), strict=True):
         for stage in dict.fromkeys(stages_of(planned, plan.world)):
             try:
-                fault = instability(*fleet.state_space(), _right_gain(planned, fleet, stage), plan.world.control_period)
+                fault = instability(*fleet.state_space(), _right_gain(planned, fleet, stage), period, lag)
             except ControlError as error:
                 fault = f"has no gain: {str(error).rstrip('.')}"
             if fault:

@@ -13,7 +13,7 @@ from pydantic import ValidationError
 from missions.errors import InputError, Problem, suggest
 from missions.files.yaml_tree import MAX_DEPTH, Node, read_yaml
 from missions.spec.faults import explain, salvage
-from missions.spec.keys.controllers import DEFAULTS, Plugin
+from missions.spec.keys.controllers import DEFAULTS, TYPES, Plugin
 from missions.spec.keys.fields import match
 from missions.spec.mission import Mission
 from missions.spec.origin import Findings, Keys, Origin
@@ -33,7 +33,7 @@ def load_mission(
     *,
     seed: int | None = None,
     overrides: Mapping[str, object] = MappingProxyType({}),
-    plugin_types: Collection[str] = (),
+    plugin_types: Collection[str] | None = (),
 ) -> Mission:
     """Read and validate a mission. `make_plan` checks what its values mean together.
 
@@ -43,6 +43,7 @@ def load_mission(
         seed: Replaces the mission's.
         overrides: Values by dotted key, with lists counted from 1: `{"waypoints.1.duration": 20}`.
         plugin_types: Further controller types. Those that the mission does not use join its controllers.
+            With None, any type that the mission uses is taken on trust, for work that flies no plugin.
 
     Raises:
         InputError: With all the problems that were found.
@@ -53,6 +54,7 @@ def load_mission(
         data[match("name", data) or "name"] = Path(origin.file).stem
     overrides = {**overrides, **({} if seed is None else {"seed": seed})}
     overridden = tuple(_override(data, key, plain(value), origin) for key, value in overrides.items())
+    plugin_types = _foreign_types(data) if plugin_types is None else plugin_types
     origin = replace(origin, data=data, overridden=overridden, plugin_types=tuple(plugin_types))
 
     validate = partial(Mission.model_validate, context=origin.plugin_types)
@@ -71,6 +73,13 @@ def load_mission(
         check_together(mission, findings)
         findings.raise_problems()
     return mission
+
+
+def _foreign_types(data: dict[str, Any]) -> list[str]:
+    listed = data.get(match("controllers", data) or "")
+    named = dict.fromkeys(map(str, listed)) if isinstance(listed, list) else listed if isinstance(listed, dict) else {}
+    types = (str((isinstance(keys, dict) and keys.get(match("type", keys))) or name) for name, keys in named.items())
+    return [name for name in dict.fromkeys(types) if match(name, TYPES) is None]
 
 
 def _bundled_paths() -> dict[str, Path]:

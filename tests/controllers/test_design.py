@@ -5,8 +5,9 @@ from scipy import linalg
 
 from controllers import DesignError, design_hierarchical, design_lqr, objective, refine
 from controllers.hierarchy import split
-from controllers.refinement import improve, maneuvers
-from controllers.stages import Stage, model_gain
+from controllers.planar.forms import maneuvers
+from controllers.planar.stages import Stage, model_gain
+from controllers.refinement import improve
 from missions.paper.cliques import example
 from missions.runner import prepare
 

@@ -43,3 +43,12 @@ def test_each_obstacle_counts_once_for_each_visit():
     contacts = follow(path, np.array([0.1]), (Circle(np.array([2.0, 0.55]), 0.5), notch, Circle(np.array([2.0, 3]), 1)))
     assert contacts.collisions == 3
     assert contacts.min_separation == np.inf
+
+
+def test_thin_obstacles_are_met_between_steps():
+    wall = Polygon(np.array([[3.0, -1], [3.02, -1], [3.02, 1], [3, 1]]))
+    tip = Polygon(np.array([[5.0, 0.04], [6, 2], [4, 2]]))
+    near, missed = (Circle(np.array([7.0, y]), 0.02) for y in (0.06, 0.08))
+    path = np.array([[[0.0, 0]], [[10, 0]]])
+    counts = [follow(path, np.array([0.05]), (obstacle,)).collisions for obstacle in (wall, tip, near, missed)]
+    assert counts == [1, 1, 1, 0]

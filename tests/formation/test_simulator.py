@@ -5,7 +5,7 @@ import pytest
 from scipy import linalg, sparse
 from scipy.integrate import solve_ivp
 
-from controllers.gains import planar_gain
+from controllers.planar.forms import planar_gain
 from formation.agents import Fleet
 from formation.control import Command
 from formation.cost import Cost

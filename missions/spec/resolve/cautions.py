@@ -24,11 +24,14 @@ def add_warnings(mission: Mission, world: World, findings: Findings) -> None:
             if getattr(waypoint, key) != type(waypoint).model_fields[key].default:
                 findings.warn(("waypoints", index, key), "this has no effect beside a duration", "Remove one of them")
     end = longest_flight(mission)
-    if not any(event.goto and event.at < end for event in mission.events):  # a goto prolongs the flight
-        for index in (index for index, event in enumerate(mission.events) if event.at >= end):
-            what = f"the mission is over by {end:g} s, so this never happens"
-            findings.warn(("events", index, "at"), what, "Make it earlier, or the mission longer")
-    origin = findings.origin
+    for index in (index for index, event in enumerate(mission.events) if event.at >= end):
+        what = f"the mission is over by {end:g} s, so this never happens"
+        findings.warn(("events", index, "at"), what, "Make it earlier, or the mission longer")
+    origin, clock = findings.origin, mission.simulation
+    step = world.sample_period / world.steps_per_sample
+    if clock.record_period < min(step, type(clock).model_fields["record_period"].default) * (1 - 1e-9):
+        what = f"instants are recorded at steps, which are {step:g} s apart"
+        findings.warn(("simulation", "record_period"), what, "Shorten simulation.step too")
     if match("safety", origin.root.value) and not origin.gives("safety") and mission.safety is None:
         findings.warn(("safety",), "an empty value leaves collision avoidance off", "Write true or false")
     if origin.code_page and not "".join([mission.name, *mission.controllers]).isascii():

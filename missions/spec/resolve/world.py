@@ -33,7 +33,6 @@ def build_world(
     )
     sensors = Sensors(**mission.sensors.model_dump())
     radio = Radio(**mission.network.model_dump()) if mission.network else None
-    sampled = sensors.noisy or radio not in (None, Radio()) or mission.safety is not None
     return World(
         fleet=fleet,
         start=points[0],
@@ -45,14 +44,16 @@ def build_world(
         radio=radio,
         events=tuple(events),
         step=mission.simulation.step,
-        control_period=mission.simulation.control_period or (mission.simulation.step if sampled else None),
+        control_period=mission.simulation.control_period,
         seed=mission.seed,
     )
 
 
 def longest_flight(mission: Mission) -> float:
-    """Seconds until the last waypoint ends, if none settles before its timeout."""
-    return sum(waypoint.duration or waypoint.timeout for waypoint in mission.waypoints)
+    """Seconds until the last waypoint ends, if none settles before its timeout. A goto may prolong any of them."""
+    planned = sum(waypoint.duration or waypoint.timeout for waypoint in mission.waypoints)
+    gotos = [event.at for event in mission.events if event.goto]
+    return planned + max(gotos) + max(waypoint.timeout for waypoint in mission.waypoints) if gotos else planned
 
 
 def check_steps(mission: Mission, findings: Findings) -> None:
@@ -60,9 +61,14 @@ def check_steps(mission: Mission, findings: Findings) -> None:
     name, period = "step", clock.step
     if clock.control_period and clock.control_period < period:
         name, period = "control_period", clock.control_period
+    if (clock.control_period or clock.step) > max(seconds, 1):
+        what = f"this is longer than the whole mission, which is over by {seconds:g} s"
+        findings.refuse(
+            ("simulation", "control_period" if clock.control_period else "step"), what, "Give it in seconds"
+        )
     if seconds / period > limits.STEPS:
         index, longest = max(enumerate(mission.waypoints), key=lambda pair: pair[1].duration or pair[1].timeout)
         culprit = ("waypoints", index, "duration" if longest.duration else "timeout")
         what = f"{seconds:,.0f} s in steps of {period:g} s is over the limit of {limits.STEPS:,} steps"
-        mend = f"Shorten the waypoints' durations and timeouts, or lengthen simulation.{name}"
+        mend = f"Shorten the durations and timeouts, make any goto earlier, or lengthen simulation.{name}"
         findings.refuse(("simulation", name) if period < 1e-3 else culprit, what, mend)

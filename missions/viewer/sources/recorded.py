@@ -13,13 +13,10 @@ from formation.arrays import Array, Indices, lengths
 from formation.contacts import Contacts
 from formation.route import INSTANT
 from missions.errors import InputError, Problem
-from missions.files.yaml_tree import read_yaml
 from missions.results import Run
 from missions.results.storage import MISSION, load_results
 from missions.runner.laws import fleet_history
-from missions.spec import Plan, load_mission, make_plan
-from missions.spec.keys.controllers import TYPES
-from missions.spec.load import plain
+from missions.spec import load_mission, make_plan
 from missions.viewer.scene import DRAWN_LINKS, History, Pane, Scene, Setting, coupled_pairs
 
 
@@ -27,7 +24,10 @@ class Recorded:
     doing = "Reading the recording"
 
     def __init__(self, folder: Path) -> None:
-        self._results, plan = load_results(folder), _plan(folder / MISSION)
+        self._results, plan = (
+            load_results(folder),
+            make_plan(load_mission(folder / MISSION, plugin_types=None), only=()),
+        )
         runs, world = self._results.runs, plan.world
         flown = [run.trajectory for run in runs if run.trajectory is not None]
         if not flown:
@@ -56,15 +56,6 @@ class Recorded:
     def scene(self, links: bool) -> Scene:
         panes = [track.pane(self._t) for track in self._tracks]
         return Scene(self._setting, self._t, panes, self._results if self._t >= self._end - INSTANT else None)
-
-
-def _plan(path: Path) -> Plan:
-    """The mission's world, with no controller planned and any controller type taken on trust."""
-    data = plain(read_yaml(path).root.value)
-    controllers = data.get("controllers") if isinstance(data, dict) else None
-    entries = controllers.values() if isinstance(controllers, dict) else ()
-    types = {str(entry["type"]) for entry in entries if isinstance(entry, dict) and "type" in entry}
-    return make_plan(load_mission(path, plugin_types=sorted(types - TYPES.keys())), only=())
 
 
 class _Track:

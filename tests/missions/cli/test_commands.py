@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from missions import run_mission
+from missions.paper import cliques, formation, printed
 from missions.spec import bundled_missions
 
 
@@ -70,8 +71,10 @@ def test_export_writes_each_run_and_keeps_what_is_there(cli, mission):
     assert "mm of the flight" in cli("export a --format crazyswarm -c lqr --out b").out
     assert cli("export a --format crazyswarm -c lqr --out b").status == 2
     assert cli("export a --format crazyswarm -c lqr --out b --overwrite").status == 0
-    assert cli("export a --format crazyswarm -c lqr --out a --overwrite").status == 2
-    assert (len(list(Path("b").iterdir())), Path("a/summary.json").is_file()) == (4, True)
+    Path("mine").mkdir()
+    Path("mine/data.csv").write_text("1")
+    assert cli("export a --format crazyswarm -c lqr --out mine --overwrite").status == 2
+    assert (len(list(Path("b").iterdir())), Path("mine/data.csv").is_file()) == (4, True)
 
 
 MASSES = np.array([np.eye(2), 2 * np.eye(2), np.diag([3, 1.5]), [[2, 0.5], [0.5, 1]]])
@@ -127,3 +130,22 @@ def test_a_log_that_shows_too_little_gives_no_gain(cli, mission):
     assert (done.status, Path("gains.npz").exists()) == (1, False)
     assert "too little excitation" in done.err
     assert cli("learn paper --log a/lqr.npz").status == 2
+
+
+def test_decompose_needs_no_plugin_and_says_when_it_cannot_analyze(cli, mission):
+    mission(controllers={"pd": {"options": {"k": 1}}, "hrl": {"clusters": {"count": 1}}})
+    assert cli("decompose m.yaml --json").json["count"] == 1
+    mission(agents={"count": 12, "mass": 1e-6, "damping": 1e3})
+    done = cli("decompose m.yaml")
+    assert (done.status, "--no-analysis" in done.err) == (2, True)
+    assert cli("decompose m.yaml --no-analysis").status == 0
+
+
+def test_reproduce_gives_the_tables_and_the_figures(cli, monkeypatch):
+    """With the first row of Table I, and the quicker learner for the formation."""
+    monkeypatch.setattr(cliques, "TABLE_1", {(3, 2, 4): printed.TABLE_1[3, 2, 4]})
+    monkeypatch.setattr(formation, "LEARNER", "identify")
+    document = cli("reproduce --json --out figures").json
+    for row in document["formation"] + document["table_3"]:
+        assert row["ours"]["J"] == pytest.approx(row["printed"]["J"], rel=0.025)
+    assert sorted(path.name for path in Path("figures").iterdir()) == sorted(formation.FIGURES)

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from controllers.probing import SafeLaw
+from controllers.planar.probing import SafeLaw
 from formation.agents import Fleet
 from formation.control import Command
 from formation.simulator import Simulator
@@ -181,3 +181,11 @@ def test_adapt_raises_no_false_alarm_through_maneuvers_gusts_and_a_shove():
     }
     run = fly({"adapt": True}, **noise(0.001), **overrides)
     assert [phases(cluster) for cluster in run.learning] == [["probing", "learned", "flying"]] * 3
+
+
+@pytest.mark.parametrize(("size", "at"), [(0, 0.6), (0, 1.2), (0, 1.8), (0.001, 1.8)])
+def test_a_change_during_probing_makes_that_cluster_begin_again(size, at):
+    change = {"agents": [1, 2], "mass": 6}
+    run = fly({"learn": "in-flight"}, **noise(size), events=[{"at": at} | change], **{"waypoints.1.duration": 14})
+    assert [phases(cluster).count("probing") for cluster in run.learning] == [2, 1, 1]
+    assert gain_error(run, events=[{"at": 0} | change]) < 0.03

@@ -125,6 +125,8 @@ def test_a_plugins_forces_and_the_same_gain_fly_alike(tmp_path):
         ("    def act(self, seen):\n        return seen.state", {}, "shape (4, 4), and must have (4, 2)"),
         ("    def act(self, seen):\n        return seen.target * np.nan", {}, "NaN"),
         ("    def act(self, seen):\n        return seen.target", {"network.loss": 0.1}, "links = 0"),
+        ("    def act(self, seen):\n        raise SystemExit", {}, "SystemExit"),
+        ("        from scipy import sparse\n        self.K = sparse.eye_array(8)", {}, "must have (8, 16)"),
         ("", {}, "has no attribute 'K'"),
     ],
 )
@@ -142,3 +144,39 @@ def test_a_plugin_that_does_not_load_is_bad_input(tmp_path, source, complaint):
     (tmp_path / "bad.py").write_text(source, encoding="utf-8")
     with pytest.raises(InputError, match=complaint):
         run_mission(SMALL, plugins=[tmp_path / "bad.py"])
+
+
+def test_a_delay_that_makes_errors_grow_is_a_divergence_that_check_foresees():
+    overrides = {"agents.damping": 0.2, "simulation.step": 0.05, "waypoints.1.duration": 40, "network.delay": 0.5}
+    run = run_mission(SMALL, controllers=["ren"], overrides=overrides)["ren"]
+    assert run.status == "diverged"
+    assert "a delay of 0.5 s" in run.message
+    assert "a delay of 0.5 s" in stability_warnings(prepare(SMALL, ["ren"], overrides=overrides))[0]
+    assert not stability_warnings(prepare(SMALL, ["ren"], overrides=overrides | {"agents.damping": 2}))
+
+
+@pytest.mark.parametrize("duration", [6, 8, 10, 12, 20])
+def test_an_undamped_oscillation_is_no_divergence(duration):
+    overrides = {"agents.damping": 0, "disturbances": [], "simulation.step": 0.05, "waypoints.1.duration": duration}
+    assert run_mission(SMALL, controllers=["ren"], overrides=overrides).ok
+
+
+def test_a_new_design_brings_no_news_over_old_links():
+    idle = [{"at": at, "agents": [1], "damping": 1} for at in (1, 2, 3)]
+    plain, redesigned = (
+        run_mission(SMALL, controllers=["lqr"], overrides={"network.loss": 0.99, "events": events})["lqr"].J
+        for events in ([], idle)
+    )
+    assert redesigned == plain
+
+
+def test_contacts_in_a_rehearsal_are_reported_apart():
+    overrides = {"start.spacing": 0.25, "sensors.velocity_noise": 0.01, "waypoints.1.duration": 0.1}
+    run = run_mission(SMALL, controllers=["hrl"], overrides=overrides)["hrl"]
+    assert run.collisions == 0 < run.rehearsal["collisions"]
+
+
+def test_a_late_goto_prolongs_the_mission_within_the_step_limit():
+    assert not prepare(SMALL | {"events": [{"at": 40, "goto": [0, 9]}]}).warnings
+    with pytest.raises(InputError, match="over the limit"):
+        prepare(SMALL | {"events": [{"at": 1e9, "goto": [0, 9]}]})

@@ -44,6 +44,11 @@ class SafeLaw:
         self._span = 0.0
         self._probe = self._draw()
 
+    @property
+    def noise(self) -> Array:
+        """The standard deviation (N,) of each agent's measured velocity, as far as it has been seen."""
+        return np.nan_to_num(self._noise, posinf=0).mean(axis=1)
+
     def force(self, seen: Observation, probed: Mask) -> Array:
         """u (N, 2), with probing for the agents that are `probed`."""
         probe = (self._probe + self._draw()) / 2 if self._rich else self._probe
@@ -75,8 +80,7 @@ class SafeLaw:
         self.drag = np.where(seen, np.maximum(decay - 3 * noise * np.sqrt(ww / determinant), 0) * self.mass, self.drag)
         self._noise = np.where(seen, np.minimum(self._noise, noise), self._noise)
         self._span = float(data.h.sum())
-        floor = _PER_NOISE * np.nan_to_num(self._noise, posinf=0).mean(axis=1)
-        self.strength = np.clip(floor, self.strength, _HARDEST)
+        self.strength = np.clip(_PER_NOISE * self.noise, self.strength, _HARDEST)
         if self._limit is not None:
             self._frequency = np.minimum(self._fastest, np.sqrt(self._limit / self.mass.max(axis=1))[:, None])
         # A weak agent must push for longer to be seen to move.

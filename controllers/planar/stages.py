@@ -9,9 +9,10 @@ from controllers.design import design
 from controllers.errors import DesignError
 from controllers.gains import Gain
 from controllers.hierarchy import Clusters, Hierarchy, split
-from controllers.refinement import improve, maneuvers
-from controllers.stability import is_stable
-from controllers.weights import Objective, formation_objective
+from controllers.planar.forms import formation_objective, maneuvers
+from controllers.planar.stability import is_stable
+from controllers.refinement import improve
+from controllers.weights import Objective
 from formation.agents import Fleet
 from formation.control import Command, ControlError, Observation
 from formation.cost import Cost

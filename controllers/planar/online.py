@@ -7,14 +7,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from controllers.evidence import BLOCK, Evidence, model_of
 from controllers.gains import Gain, join
 from controllers.hierarchy import Cluster
-from controllers.probing import SafeLaw
-from controllers.progress import BUDGET, Phase, Progress, diagnosis
-from controllers.settings import Settings
-from controllers.stability import instability
-from controllers.stages import Stage, refined
+from controllers.planar.evidence import BLOCK, Evidence, model_of
+from controllers.planar.probing import SafeLaw
+from controllers.planar.progress import BUDGET, Phase, Progress, diagnosis
+from controllers.planar.settings import Settings
+from controllers.planar.stability import instability
+from controllers.planar.stages import Stage, refined
 from formation.control import Command, ControlError, Observation
 from formation.streams import stream
 from learning.identify import Estimates
@@ -154,7 +154,7 @@ class OnlineLearner:
         if objection := instability(estimates.A, estimates.B, gain, period):
             self._objection = objection
             self._retry(waiting)
-            self._enter(waiting, "probing")
+            self._enter([progress for progress in waiting if progress.phase != "probing"], "probing")
             return
         if self.settings.refine:
             gain = refined(gain, estimates.A, estimates.B, self._stage, period, self._notes)
@@ -173,9 +173,15 @@ class OnlineLearner:
         return replace(exercise, training=self.evidence.samples(cluster), first_gain=self._safe.gain(cluster.members))
 
     def _retry(self, clusters: list[Progress]) -> None:
+        noise = self._safe.noise
+        changed = self.evidence.training.contradicted(noise) | self.evidence.held_out.contradicted(noise)
         for progress in clusters:
-            progress.try_after(progress.probed * _PATIENCE)
-            self._safe.insist(progress.cluster.members)
+            if changed[progress.cluster.members].any() and progress.budget - progress.probed >= progress.needed:
+                progress.budget -= progress.probed  # its agents changed while it was probing them
+                self._start_over(progress)
+            else:
+                progress.try_after(progress.probed * _PATIENCE)
+                self._safe.insist(progress.cluster.members)
 
     def _start_over(self, progress: Progress) -> None:
         members = progress.cluster.members

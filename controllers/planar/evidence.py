@@ -90,11 +90,5 @@ def with_true_means(data: Intervals) -> Intervals:
     return replace(data, x=np.concatenate([data.x[..., :2], data.rate[..., :2]], axis=-1), exact=True)
 
 
-def mass_and_damping(A: Array, B: Array) -> tuple[Array, Array]:
-    """M and C, (N, 2, 2) each, of planar agents' (A, B)."""
-    mass = np.linalg.pinv(B[:, 2:])
-    return mass, -mass @ A[:, 2:, 2:]
-
-
 def model_of(cluster: Cluster, estimates: Estimates) -> tuple[Array, Array]:
     return stack(unstack(estimates.A[cluster.members], estimates.B[cluster.members]))
