@@ -70,12 +70,14 @@ class Fit:
         residual = self._factor[:, self._size :, self._size :]
         return (residual**2).sum(axis=(1, 2)) / (np.maximum(self._count - self._size, 1) * len(self._rows))
 
-    def contradicted(self, sensor_noise: Array) -> NDArray[np.bool_]:
-        """The agents whose samples no one model fits, given the standard deviation (N,) of their sensors."""
+    def contradicted(self, sensor_noise: Array, span: float) -> NDArray[np.bool_]:
+        """The agents that no one model fits, given their sensors' standard deviation (N,) and a window's seconds."""
+        # Noise enters through A x too, and in a fast agent that outweighs the noise in ẋ.
+        expected = sensor_noise * (1 + np.linalg.norm(self.estimates().A[:, self._rows], axis=(1, 2)) * span / np.pi)
         unexplained, whole = (
             (self._factor[:, first:, self._size :] ** 2).sum(axis=(1, 2)) for first in (self._size, 0)
         )
-        return (self.noise > (10 * sensor_noise) ** 2) & (unexplained > 1e-6 * whole)
+        return (self.noise > (5 * expected) ** 2) & (unexplained > 1e-6 * whole)
 
     def solve(self) -> tuple[Array, Array, NDArray[np.bool_]]:
         """Coefficients (N, columns, rows), the inverse of the regressors' factor, and who is determined."""

@@ -18,8 +18,8 @@ class Monitor:
     def __init__(self, fit: Fit) -> None:
         self._equations = fit.equations
         self._coefficients, self._inverse, self._watched = fit.solve()
-        # An agent's own variance may be low by chance, or high because it changed while it was being learned.
-        self._noise = np.clip(fit.noise, np.median(fit.noise), 4 * np.median(fit.noise))
+        # A few windows give a rough variance; the fleet's median guards against one that is low by chance.
+        self._noise = np.maximum(fit.noise, np.median(fit.noise))
         self._evidence = np.zeros(len(self._noise))
 
     def changed(self, window: Intervals) -> NDArray[np.bool_]:

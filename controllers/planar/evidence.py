@@ -71,6 +71,11 @@ class Evidence:
         self._valid_from[agents] = len(self._log)
         self._pending = []
 
+    def contradicted(self, sensor_noise: Array) -> Mask:
+        """The agents that seem to have changed while their samples were gathered."""
+        span = BLOCK * self.window_time
+        return self.training.contradicted(sensor_noise, span) | self.held_out.contradicted(sensor_noise, span)
+
     def time_needed(self, size: int) -> float:
         """Seconds of probing before a cluster of `size` agents first tries to learn."""
         blocks = every = HELD_OUT_EVERY[self._learner]

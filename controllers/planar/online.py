@@ -173,8 +173,7 @@ class OnlineLearner:
         return replace(exercise, training=self.evidence.samples(cluster), first_gain=self._safe.gain(cluster.members))
 
     def _retry(self, clusters: list[Progress]) -> None:
-        noise = self._safe.noise
-        changed = self.evidence.training.contradicted(noise) | self.evidence.held_out.contradicted(noise)
+        changed = self.evidence.contradicted(self._safe.noise)
         for progress in clusters:
             if changed[progress.cluster.members].any() and progress.budget - progress.probed >= progress.needed:
                 progress.budget -= progress.probed  # its agents changed while it was probing them
