@@ -79,7 +79,9 @@ def algorithm_1(
     for cluster, lesson in zip(hierarchy.clusters, lessons, strict=True):
         if lesson.K is None:
             mend = (
-                "check first_gain, or use `identify`, which tolerates noise" if learner == "adp" else "raise accuracy"
+                "use `identify`, which tolerates noise and needs no first gain"
+                if learner == "adp"
+                else "accept a larger `accuracy`"
             )
             raise LearningError(f"{cluster}: {lesson.objection}. Record longer with stronger probing, or {mend}.")
     gain = join(hierarchy, [lesson.K for lesson in lessons if lesson.K is not None])

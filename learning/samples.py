@@ -57,10 +57,18 @@ def smooth_means(t: Array, values: Array, degree: int = 3) -> Array:
     return np.tensordot(weights / 2, spline(t[:-1] + np.outer((nodes + 1) / 2, np.diff(t))), 1)
 
 
-def between(t: Array, x: Array, w: Array, means: Array | None = None) -> Intervals:
-    """The intervals, less gaps, between states x (T + 1, n), given the means of w (T, m) and, if known, of x."""
+def between(
+    t: Array, x: Array, w: Array, means: Array | None = None, kept: NDArray[np.bool_] | None = None
+) -> Intervals:
+    """The intervals between states x (T + 1, n), given the means of w (T, m) and, if known, of x.
+
+    Gaps are left out, and so are intervals that are not `kept`.
+    """
     h, middle = np.diff(t), (x[1:] + x[:-1]) / 2 if means is None else means
-    return Intervals(h, middle, np.diff(x, axis=0) / h[:, None], w, means is not None)[h <= GAP * np.median(h)]
+    usable = h <= GAP * np.median(h)
+    return Intervals(h, middle, np.diff(x, axis=0) / h[:, None], w, means is not None)[
+        usable if kept is None else usable & kept
+    ]
 
 
 @dataclass(frozen=True, eq=False, init=False)

@@ -1,8 +1,9 @@
 """Gains from a recorded flight of planar agents, sampled evenly or not."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal, Protocol
+from typing import Literal, Protocol, get_args
 
 import numpy as np
 from scipy import linalg
@@ -35,14 +36,20 @@ class Track(Protocol):
 
 
 Force = Literal["held", "smooth", "integrated"]
+Trust = Literal["all", "unbroken", "steady"]
 
 
 @dataclass(frozen=True)
 class Reading:
-    """What a log leaves unsaid: what the force did between rows, and whether positions can be differenced."""
+    """What a log leaves unsaid."""
 
     force: Force
+    """What the force did between rows."""
+    trust: Trust
+    """Where a held force differs from one row to the next, it changed at the second row: always (`all`), unless rows
+    are missing between them (`unbroken`), or nobody knows when (`steady`). Intervals in doubt are left out."""
     clean_positions: bool
+    """Whether positions can be differenced."""
 
 
 def learn_from_log(
@@ -57,25 +64,36 @@ def learn_from_log(
                 f"agent {number} is not sampled when agent 1 is, as adp needs. Use `learner: identify`."
             )
     forces: list[Force] = ["integrated"] if tracks[0].impulse is not None else [force] if force else ["held", "smooth"]
-
-    def misfit(reading: Reading) -> float:
-        return sum(np.log(_study(track, reading, learner).noise + 1e-300) for track in tracks[:_TRIED_ON])
-
-    reading = min((Reading(kind, clean) for kind in forces for clean in (True, False)), key=misfit)
+    readings = [
+        Reading(kind, trust, clean)
+        for kind in forces
+        for trust in get_args(Trust)[: None if kind == "held" and learner == "identify" else 1]
+        for clean in (True, False)
+    ]
+    reading = min(readings, key=lambda it: sum(_misfit(_study(track, it, learner)) for track in tracks[:_TRIED_ON]))
     studies = [_study(track, reading, learner) for track in tracks]
-    return algorithm_1(
-        hierarchy, studies, learner, accuracy, _first_gain(studies) if learner == "adp" else None
-    ), reading
+    first_gain = _first_gain(studies) if learner == "adp" else None
+    return algorithm_1(hierarchy, studies, learner, accuracy, first_gain), reading
+
+
+def _misfit(found: Study) -> float:
+    """Noise below rounding is no better a fit, so a tie goes to the reading that keeps more samples."""
+    determined = found.estimates.determined[0] and found.held_out.determined[0]
+    return math.log(max(found.noise, 1e-24)) if determined else math.inf
 
 
 def _study(track: Track, reading: Reading, learner: Learner) -> Study:
+    h, kept = np.diff(track.t), None
     if track.impulse is not None:
-        w = np.diff(track.impulse, axis=0) / np.diff(track.t)[:, None]
+        w = np.diff(track.impulse, axis=0) / h[:, None]
     else:
         u = track.force[:-1] if reading.force == "held" else smooth_means(track.t, track.force)
         w = u + smooth_means(track.t, track.disturbance)
-    record = between(track.t, track.state, w)
-    length = min(max(round(BLOCK * WINDOW / np.median(record.h)), 18), len(record) // HELD_OUT_EVERY[learner])
+    if reading.trust != "all":
+        kept = (track.force[1:] == track.force[:-1]).all(axis=1)
+        kept |= (h < 1.5 * np.quantile(h, 0.25)) & (reading.trust == "unbroken")
+    record = between(track.t, track.state, w, kept=kept)
+    length = min(max(round(BLOCK * WINDOW / np.median(h)), 18), len(record) // HELD_OUT_EVERY[learner])
     return study(with_true_means(record) if reading.clean_positions else record, max(length, 3), learner, KINEMATICS)
 
 

@@ -16,8 +16,10 @@ _REACH, _ACCELERATION = 1.0, 1.0
 """A far target pulls no harder than one this many metres away, and with at most this many m/s²."""
 _GENTLE, _HARDEST = 0.2, 2.5
 """The range of the probing, in m/s²."""
-_PER_NOISE = 300.0
+_PER_NOISE = 100.0
 """The least probing, in m/s² for each m/s of velocity noise."""
+_WEAVE, _WIDEST, _WEAVE_RATE = 500.0, 0.3, 0.7
+"""The weave's radius for each m/s of noise and m/s² of probing, and at most, in m; its share of the frequency."""
 
 
 class SafeLaw:
@@ -26,6 +28,9 @@ class SafeLaw:
     Its gains are multiples of a lower confidence bound on the agent's mass along each axis, from a regression of
     acceleration on force and velocity. While the response is lost in noise the bound is low but rising, so the forces
     grow geometrically until the agent is seen to move: the same code serves 30 g and 500 kg.
+
+    Random pushes show the mass. Under noise, damping shows only in slow motion, so the probed agents also weave
+    around a small circle, all together: that takes little force and keeps the formation.
     """
 
     def __init__(
@@ -41,7 +46,8 @@ class SafeLaw:
         self._moments = np.zeros((3, 3, count, 2))
         self._samples = np.zeros((count, 1))
         self._noise = np.full((count, 2), np.inf)
-        self._span = 0.0
+        self._span, self._period = 0.0, period
+        self._radius, self._angle = np.zeros((count, 1)), np.zeros((count, 1))
         self._probe = self._draw()
 
     @property
@@ -50,11 +56,15 @@ class SafeLaw:
         return np.nan_to_num(self._noise, posinf=0).mean(axis=1)
 
     def force(self, seen: Observation, probed: Mask) -> Array:
-        """u (N, 2), with probing for the agents that are `probed`."""
+        """u (N, 2), with probing for the agents that are `probed`. Call it once at each sample."""
         probe = (self._probe + self._draw()) / 2 if self._rich else self._probe
-        error, velocity = seen.state[:, :2] - seen.target, seen.state[:, 2:]
-        wanted = -self._frequency / 2 * saturate(error, _REACH)
-        acceleration = saturate(2 * self._frequency * (wanted - velocity), np.maximum(_ACCELERATION, 2 * self.strength))
+        rate = _WEAVE_RATE * self._frequency
+        self._angle = self._angle + rate * self._period
+        weave = self._radius * probed[:, None] * np.hstack([np.cos(self._angle), np.sin(self._angle)])
+        error, velocity = seen.state[:, :2] - seen.target - weave, seen.state[:, 2:]
+        wanted = rate * weave[:, ::-1] * (-1, 1) - self._frequency / 2 * saturate(error, _REACH)
+        acceleration = 2 * self._frequency * (wanted - velocity) - rate**2 * weave
+        acceleration = saturate(acceleration, np.maximum(_ACCELERATION, 2 * self.strength))
         return self.mass * acceleration + self.drag * wanted + probe * probed[:, None] - seen.disturbance
 
     def push(self, acceleration: Array) -> Array:
@@ -81,6 +91,7 @@ class SafeLaw:
         self._noise = np.where(seen, np.minimum(self._noise, noise), self._noise)
         self._span = float(data.h.sum())
         self.strength = np.clip(_PER_NOISE * self.noise, self.strength, _HARDEST)
+        self._radius = np.minimum(_WEAVE * np.median(self.noise) * self.strength, _WIDEST)[:, None]
         if self._limit is not None:
             self._frequency = np.minimum(self._fastest, np.sqrt(self._limit / self.mass.max(axis=1))[:, None])
         # A weak agent must push for longer to be seen to move.
@@ -91,7 +102,7 @@ class SafeLaw:
         draw = self._random.uniform(-0.5, 0.5, self.mass.shape)
         return self.push(self.strength[:, None] * (draw + np.copysign(0.5, draw)))
 
-    def insist(self, agents: np.ndarray | slice, factor: float = 1.5) -> None:
+    def insist(self, agents: np.ndarray | slice, factor: float = 1.15) -> None:
         """Probe these agents harder."""
         self.strength[agents] = np.minimum(self.strength[agents] * factor, _HARDEST)
 

@@ -78,5 +78,7 @@ def instability(A: Array, B: Array, gain: Gain, period: float | None, lag: int =
     working = None if period is None else working_period(A, B, gain, period)
     if working is None:
         return verdict + ("" if period is None else f" at a control period of {period:g} s, and at far shorter ones")
+    if lag and period and not survives_delay(A, B, gain, working, round(lag * period / working)):
+        return f"{verdict} at this control period and delay. Set the period to {working:g} s, and shorten the delay"
     other = ", or use `graph: formation`" if isinstance(gain, RenGain) and gain.graph is None else ""
     return f"{verdict} at a control period of {period:g} s. Set simulation.control_period to {working:g}{other}"

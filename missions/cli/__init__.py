@@ -3,6 +3,7 @@
 import atexit
 import gc
 import sys
+from typing import Annotated
 
 import typer
 
@@ -25,8 +26,18 @@ app.command()(sweep.sweep)
 app.command()(reproduce.reproduce)
 
 
+def _version(asked: bool) -> None:
+    if asked:
+        from missions.release import release
+
+        print(f"formation-sim {release()}")
+        raise typer.Exit
+
+
 @app.callback(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
-def _about() -> None:
+def _about(
+    version: Annotated[bool, typer.Option("--version", callback=_version, help="Print the version.")] = False,
+) -> None:
     """Fly robot formations with the optimal LQR, Ren's law and hierarchical reinforcement learning, side by side.
 
     With no command, this is `run paper`. Exit status: 0 done, 1 a run failed, 2 bad input.

@@ -8,11 +8,13 @@ import numpy as np
 from missions.errors import MOST_PRINTED, InputError
 from missions.files.arrays import read_arrays
 from missions.files.columns import FORCE, LENGTH, SPEED, TIME, Quantity
+from missions.files.numbers import readings
 from missions.files.table import Row, Table, read_table
 from missions.files.text import MEGABYTE, refusal
 
 MAX_BYTES = 200 * MEGABYTE
 
+_MISNUMBERED = ("this is not an agent's number", "Number the agents from 1, as in the mission")
 _VECTORS = {
     "": (("", "q", "p", "pos", "position"), LENGTH),
     "v": (("v", "vel", "velocity"), SPEED),
@@ -80,6 +82,8 @@ def _from_csv(path: Path) -> tuple[Track, ...]:
     if ("dx" in table.columns) != ("dy" in table.columns):
         raise refusal(path, "the header names only one of dx and dy", "Give both or neither", table.rows[0][0] - 1)
     names = [name for name in _QUANTITIES if name in table.columns]
+    if table.cell(0, "agent").strip() and not readings(table.cell(0, "agent")):
+        raise InputError(table.problem(0, "agent", *_MISNUMBERED))
     values = table.numbers(names, gaps=True)
     if unfilled := [name for name, column in zip(names, values.T, strict=True) if np.isnan(column).all()]:
         mend = "Fill it in; only dx and dy may be left out, with their headers"
@@ -100,7 +104,7 @@ def _samples(table: Table, values: np.ndarray) -> np.ndarray:
     rows = rows[np.lexsort(values[rows, :2].T)]
     misnumbered = rows[(values[rows, 1] < 1) | (values[rows, 1] % 1 != 0)]
     problems = [
-        table.problem(row, "agent", "this is not an agent's number", "Number the agents from 1, as in the mission")
+        table.problem(row, "agent", *_MISNUMBERED)
         for row in misnumbered[np.unique(values[misnumbered, 1], return_index=True)[1]][:MOST_PRINTED]
     ]
     same = values[rows[1:]] == values[rows[:-1]]

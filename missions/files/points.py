@@ -11,6 +11,7 @@ from missions.files.table import Row, read_table
 from missions.files.text import MEGABYTE, refusal
 
 MAX_BYTES = 16 * MEGABYTE
+MAX_LINES = 201_000  # the largest fleet, with an empty line after each row
 
 _SUMMARIES = ("total", "totals", "grand total", "sum", "mean", "average")
 _QUANTITIES = {
@@ -25,11 +26,12 @@ def read_points(path: Path) -> np.ndarray:
     """The points in metres, N × 2 or, where the file gives z, N × 3: in the file's order, or by its `agent` column."""
     if path.suffix.lower() in (".yaml", ".yml"):
         return read_fleet(path)
-    table = read_table(path, MAX_BYTES, _QUANTITIES, _unheaded)
+    table = read_table(path, MAX_BYTES, _QUANTITIES, _unheaded, MAX_LINES)
     line, last = table.rows[-1]
     if any(cell.strip(": ").lower() in _SUMMARIES for cell in last):
         raise refusal(path, "the last row is a summary, not a point", "Remove it", line)
-    points = table.numbers([axis for axis in "xyz" if axis in table.columns])
+    spatial = "z" in table.columns and any(table.cell(row, "z").strip() for row in range(len(table.rows)))
+    points = table.numbers(list("xyz" if spatial else "xy"))
     if "agent" not in table.columns or not readings(table.cell(0, "agent")):
         return points
     agents = table.numbers(["agent"])[:, 0]

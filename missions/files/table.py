@@ -55,10 +55,20 @@ class Table:
 
 
 def read_table(
-    path: Path, limit: int, quantities: Mapping[str, Quantity], unheaded: Callable[[list[Row]], Mapping[str, int]]
+    path: Path,
+    limit: int,
+    quantities: Mapping[str, Quantity],
+    unheaded: Callable[[list[Row]], Mapping[str, int]],
+    most_lines: int | None = None,
 ) -> Table:
     """Read a file of at most `limit` bytes. With no header, `unheaded` gives each quantity's index, or a ValueError."""
     lines, delimiters = read_text(path, limit).content.split("\n"), _DELIMITERS
+    if most_lines is not None and len(lines) > most_lines:
+        raise refusal(
+            path,
+            f"the file has {len(lines):,} lines, over the limit of {most_lines:,}",
+            "Check that it is the right file",
+        )
     if declared := re.fullmatch(r'"?sep=(.)"?[,;\s]*', lines[0], re.IGNORECASE):
         lines[0], delimiters = "", declared[1].replace('"', ",")
     heads = {delimiter: list(islice(_rows(path, lines, delimiter), _HEAD)) for delimiter in delimiters}

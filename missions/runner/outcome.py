@@ -63,24 +63,28 @@ def _judge(flight: Flight, trajectory: Trajectory, notes: list[str]) -> tuple[St
         if flight.active == flight.name and not learner.has_flown:
             return "failed", f"the mission ended under the safe law: {learner.explain()}"
         notes.append(f"the mission ended while {flight.active} was still learning")
-    growing = status == "diverged" or _growing(trajectory)
+    restrained = simulator.fleet.max_force is not None or simulator.safety is not None
+    growing = status == "diverged" or _growing(trajectory, restrained)
     if status == "failed" or not isinstance(gain, Gain) or not (growing or len(simulator.fleet) <= EXACT_AGENTS):
         return status, message
     if (growing or period is not None) and (
         fault := instability(*simulator.fleet.state_space(), gain, period, simulator.world.lag * growing)
     ):
-        unbounded = simulator.fleet.max_force is None and simulator.safety is None
-        if status == "diverged" or (growing and unbounded):
+        if growing:
             return "diverged", f"the errors were growing at {simulator.t:.2f} s, because the gain {fault}."
         notes.append(f"the gain {fault}")
     return status, message
 
 
-def _growing(trajectory: Trajectory) -> bool:
-    """Whether the last fifth of the last waypoint cost more than the fifth before it."""
+def _growing(trajectory: Trajectory, restrained: bool) -> bool:
+    """Whether the last fifth of the last waypoint cost more than its first, or than the fifth before.
+
+    Where a force limit `restrained` the flight, it may chatter for ever near its target: only the first counts.
+    """
     t = trajectory.t[trajectory.waypoint == trajectory.waypoint[-1]]
-    before, last = np.diff(np.interp(t[-1] - (t[-1] - t[0]) * np.array([0.4, 0.2, 0]), trajectory.t, trajectory.J))
-    return bool(last > 1.1 * before + 1e-12 * trajectory.J[-1])
+    fifths = np.diff(np.interp(np.linspace(t[0], t[-1], 6), trajectory.t, trajectory.J))
+    before = fifths[0] if restrained else min(fifths[0], fifths[3])
+    return bool(fifths[4] > 1.1 * before + 1e-12 * trajectory.J[-1])
 
 
 def _hierarchy(flight: Flight) -> dict[str, Any]:

@@ -2,8 +2,6 @@
 
 import tempfile
 from dataclasses import dataclass, replace
-from functools import cache
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from missions.errors import InputError
+from missions.release import release
 from missions.results import Run
 from missions.results.storage import MISSION, gain_arrays
 from missions.runner import Comparison, prepare
@@ -30,15 +29,6 @@ _NESTED = {
     "filter_infeasible": ("safety", "infeasible"),
 }
 COLUMNS = (*_OF_RUN, *_OF_LEARNER, *_NESTED, "message", "notes")
-
-
-@cache
-def release() -> str:
-    """This program's version."""
-    try:
-        return metadata.version("formation-sim")
-    except metadata.PackageNotFoundError:
-        return "not installed"
 
 
 @dataclass(frozen=True, eq=False)

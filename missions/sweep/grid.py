@@ -10,10 +10,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from missions.errors import MOST_PRINTED, InputError, Problem
+from missions.release import release
 from missions.runner import prepare
 from missions.runner.plugins import Plugin
 from missions.spec import dump_mission, gain_files, load_mission
-from missions.sweep.case import Parcel, release
+from missions.sweep.case import Parcel
 from missions.sweep.settings import Setting, spell
 
 MAX_COMBINATIONS, MAX_CASES = 10_000, 200_000

@@ -74,7 +74,7 @@ def test_agents_of_different_sizes_are_learned(random_system, seed, learner):
 def test_adp_starts_from_the_gain_that_it_is_given():
     unstable, goal = ([[0.5]], [[2.0]]), objective([[0]], own=1, coupling=0, effort=1)
     samples = [probe(unstable, 0.01 * np.arange(300), np.random.default_rng(0))]
-    with pytest.raises(LearningError, match=r"cluster 1 .* does not stabilize.* first_gain"):
+    with pytest.raises(LearningError, match=r"cluster 1 .* first gain does not stabilize"):
         learn_hierarchical(samples, goal, learner="adp")
     K = learn_hierarchical(samples, goal, learner="adp", first_gain=[[1]]).gain.K
     assert K[0, 0] == pytest.approx((0.5 + np.sqrt(4.25)) / 2, rel=1e-5)

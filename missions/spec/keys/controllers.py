@@ -145,7 +145,7 @@ def _name_types(controllers: Any, info: ValidationInfo) -> Any:
     types, named = [*TYPES, *(info.context or ())], dict[str, Any]()
     for name, settings in list(pairs)[: limits.CONTROLLERS + 1]:
         if match(name, named) is not None:
-            raise Fault("duplicate name: letter case does not tell names apart", "Rename one", name)
+            raise Fault("duplicate name: letter case, spaces, - and _ do not tell names apart", "Rename one", name)
         if not 0 < len(fold(name)) <= 100:
             raise Fault("a name has 1 to 100 characters", "Rename it", name)
         if settings is None or isinstance(settings, dict):

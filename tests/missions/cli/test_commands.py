@@ -1,8 +1,10 @@
 import zipfile
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from scipy import signal
 
 from missions import run_mission
 from missions.paper import cliques, formation, printed
@@ -149,3 +151,22 @@ def test_reproduce_gives_the_tables_and_the_figures(cli, monkeypatch):
     for row in document["formation"] + document["table_3"]:
         assert row["ours"]["J"] == pytest.approx(row["printed"]["J"], rel=0.025)
     assert sorted(path.name for path in Path("figures").iterdir()) == sorted(formation.FIGURES)
+
+
+@pytest.mark.parametrize(("hold", "dropped"), [(1, 0.05), (5, 0.1), (10, 0.6)])
+def test_a_log_of_held_forces_may_lack_rows(cli, mission, hold, dropped):
+    random, t = np.random.default_rng(0), 0.01 * np.arange(1500)
+    u = np.repeat(random.normal(size=(1500 // hold, 4, 2)), hold, axis=0)
+    x = np.zeros((1500, 4, 4))
+    for i, inverse in enumerate(np.linalg.inv(MASSES)):
+        A, B = np.block([[0 * inverse, np.eye(2)], [0 * inverse, -0.7 * inverse]]), np.vstack([0 * inverse, inverse])
+        x[:, i] = signal.lsim((A, B, np.eye(4), np.zeros((4, 2))), u[:, i], t, interp=False)[2]
+    write_log(SimpleNamespace(t=t, q=x[..., :2], v=x[..., 2:], u=u, d=0 * u), random.random((1500, 4)) > dropped)
+    mission(agents={"count": 4})
+    learned = cli("learn m.yaml --log log.csv --json").json
+    assert learned["mass"] == pytest.approx(MASSES, abs=1e-6)
+    assert learned["damping"] == pytest.approx(np.tile(0.7 * np.eye(2), (4, 1, 1)), abs=1e-6)
+
+
+def test_version(cli):
+    assert cli("--version").out.startswith("formation-sim ")

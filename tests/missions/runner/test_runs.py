@@ -180,3 +180,14 @@ def test_a_late_goto_prolongs_the_mission_within_the_step_limit():
     assert not prepare(SMALL | {"events": [{"at": 40, "goto": [0, 9]}]}).warnings
     with pytest.raises(InputError, match="over the limit"):
         prepare(SMALL | {"events": [{"at": 1e9, "goto": [0, 9]}]})
+
+
+def test_a_force_limit_does_not_hide_a_divergence():
+    overrides = {
+        "agents": {"count": 4, "mass": 0.03, "damping": 0.001, "max_force": 1},
+        "simulation.control_period": 0.1,
+    }
+    assert (
+        run_mission(SMALL, controllers=["ren"], overrides=overrides | {"waypoints.1.duration": 30})["ren"].status
+        == "diverged"
+    )
