@@ -1,5 +1,6 @@
 """Run the named benchmarks, or all. Exits 1 if a target is missed."""
 
+import gc
 import sys
 from importlib import import_module
 
@@ -15,6 +16,8 @@ def main(names: list[str]) -> int:
     for name in names or NAMES:
         print(f"\n{name}", flush=True)
         module = import_module(f"benchmarks.{name}")
+        gc.collect()
+        gc.freeze()  # so that no benchmark pays for searching the libraries that earlier ones loaded
         with threadpool_limits(1):  # ours and the peers' alike
             missed |= module.main()
     return missed

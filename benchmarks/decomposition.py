@@ -110,11 +110,11 @@ def peak_bytes(graph: sparse.csr_array) -> int:
 def scaling() -> Iterator[Row]:
     for family in (grid, delaunay, nearest, ring, line):
         small, large = family(1000), family(10_000)
-        base = seconds = 0.0
-        for _ in range(3):  # by turns and for equally long, so that both sizes meet the same load on the machine
-            base += sum(timed(with_placed_leaders, small)[1] for _ in range(10)) / 30
+        base = seconds = float("inf")
+        for _ in range(4):  # the best of rounds that are by turns and equally long, since a machine's speed wanders
+            base = min(base, sum(timed(with_placed_leaders, small)[1] for _ in range(10)) / 10)
             result, once = timed(with_placed_leaders, large)
-            seconds += once / 3
+            seconds = min(seconds, once)
         name = f"{family.__name__}, 10,000 agents"
         yield f"{name} ({seconds:.1f} s): time over that of 1,000", seconds / base, "<=", 12
         yield f"{name}: memory over that of 1,000", peak_bytes(large) / peak_bytes(small), "<=", 12

@@ -72,11 +72,11 @@ class Integrator:
             inputs, start = [motion.state, force], t + k * h
             if around.disturbance is not None:
                 inputs += (d := [around.disturbance(time) for time in (start, start + h / 2, start + h)])
-                motion.drift = motion.drift + _simpson(d, h)
-            middle, motion.state = (transition @ np.concatenate(inputs, axis=None)).reshape(2, -1, 4)
+                motion.drift += _simpson(d, h)
+            later = (transition @ np.concatenate(inputs, axis=None)).reshape(2, -1, 4)
+            motion.state = later[1].copy()
             before, price = price, around.price(motion.state - around.goal(start + h))
-            motion.error_cost += h / 6 * (before + 4 * around.price(middle - around.goal(start + h / 2)) + price)
-        motion.state = motion.state.copy()  # whoever keeps it should not keep `middle` too
+            motion.error_cost += h / 6 * (before + 4 * around.price(later[0] - around.goal(start + h / 2)) + price)
         self._last_price = (motion.state, around, price)
         return motion
 
@@ -108,7 +108,7 @@ class Integrator:
             motion.effort += float(weights @ np.vecdot(flat, flat))
             motion.error_cost += around.price(errors.reshape(-1, 16))
             if winds:
-                motion.drift = motion.drift + _simpson(winds, h)
+                motion.drift += _simpson(winds, h)
         return motion
 
     def _slope(self, state: Array, w: Array) -> Array:

@@ -83,9 +83,10 @@ class Simulator:
 
     def disturbance(self, t: float) -> Array:
         """d (N, 2) at time `t`."""
-        if not self._disturbances:
-            return self._zero
-        return sum((other(t) for other in self._disturbances[1:]), self._disturbances[0](t))
+        total = self._zero
+        for one in self._disturbances:
+            total = one(t) if total is self._zero else total + one(t)
+        return total
 
     def schedule(self, event: Event) -> None:
         """Add an event that lies ahead. The flight goes on as if the world had held it from the start."""
