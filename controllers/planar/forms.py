@@ -5,6 +5,7 @@ from scipy import sparse
 
 from controllers.gains import MatrixGain
 from controllers.weights import Objective
+from formation.arrays import Indices
 from formation.cost import Cost
 from learning.samples import Array
 
@@ -22,9 +23,14 @@ def planar_gain(K: Array | sparse.csr_array) -> MatrixGain:
     """A formation's gain (2N, 4N) from elsewhere, with the links that its entries use."""
     entries = sparse.csr_array(K, dtype=float, copy=True)
     entries.eliminate_zeros()
-    blocks = entries.tobsr((2, 4))
-    used = sparse.csr_array((np.ones(len(blocks.indices)), blocks.indices, blocks.indptr), shape=(K.shape[0] // 2,) * 2)
-    return MatrixGain(entries, int(sparse.triu(used + used.T, k=1).nnz))
+    return MatrixGain(entries, len(coupled_pairs(entries)))
+
+
+def coupled_pairs(K: sparse.csr_array) -> Indices:
+    """The unordered pairs (P, 2) of agents between which a gain (2N, 4N) has an entry that is not zero."""
+    rows, columns = K.nonzero()
+    used = sparse.csr_array((np.ones(len(rows), bool), (rows // 2, columns // 4)), shape=(K.shape[0] // 2,) * 2)
+    return np.column_stack(sparse.triu(used + used.T, k=1).nonzero())
 
 
 def maneuvers(count: int) -> list[Array]:

@@ -67,7 +67,8 @@ def learn_from_log(
     readings = [
         Reading(kind, trust, clean)
         for kind in forces
-        for trust in get_args(Trust)[: None if kind == "held" and learner == "identify" else 1]
+        for trust in get_args(Trust)
+        if trust == "all" or (kind == "held" and learner == "identify")  # adp needs the same intervals of every agent
         for clean in (True, False)
     ]
     reading = min(readings, key=lambda it: sum(_misfit(_study(track, it, learner)) for track in tracks[:_TRIED_ON]))

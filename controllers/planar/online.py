@@ -46,6 +46,7 @@ class OnlineLearner:
         self._safe = SafeLaw(count, settings.period, settings.max_force, random, rich=settings.learner == "adp")
         self._stage: Stage | None = None
         self._monitor: Monitor | None = None
+        self._dither: Array | None = None
         self._probed = np.ones(count, bool)
         self._objection = ""
         self._t, self._windows = 0.0, 0
@@ -80,10 +81,11 @@ class OnlineLearner:
             self._digest(window)
         if self.gain is None:
             return Command(force=self._safe.force(observation, self._probed))
-        if self._probed.any():
+        if self.learning:
             force = self._safe.force(observation, self._probed) * self._probed[:, None]
             return Command(self.gain, force, exempt=self._probed)
-        return Command(self.gain, self._dither() if self.settings.adapt else None)
+        sign = _DITHER[self._windows % len(_DITHER)]
+        return Command(self.gain, None if self._dither is None else sign * self._dither)
 
     def explain(self) -> str:
         """Why there is no gain yet."""
@@ -110,7 +112,7 @@ class OnlineLearner:
 
     def _digest(self, window: Intervals) -> None:
         self._windows += 1
-        if self._probed.any():
+        if self.learning:
             self.explore_time += self.evidence.window_time
             fresh = self.evidence.keep(window, self._probed)
             self._safe.update(window, self._probed)
@@ -134,13 +136,15 @@ class OnlineLearner:
             return
         began = time.perf_counter()
         estimates, held_out = self.evidence.training.estimates(), self.evidence.held_out.estimates()
-        ready = [p for p in due if (estimates.determined & held_out.determined)[p.cluster.members].all()]
+        determined = estimates.determined & held_out.determined
+        ready = [progress for progress in due if determined[progress.cluster.members].all()]
         exercises = [self._exercise(progress, estimates, held_out) for progress in ready]
         for progress, lesson in zip(ready, self._map(learn, exercises), strict=True):
             progress.lesson = lesson
             progress.attempts.append((progress.probed, lesson.validation_error))
         self._enter([progress for progress in due if progress.lesson.K is not None], "learned")
-        self._retry([progress for progress in due if progress.lesson.K is None])
+        if refused := [progress for progress in due if progress.lesson.K is None]:
+            self._retry(refused)
         local_gains = [progress.lesson.K for progress in self.clusters if progress.lesson.K is not None]
         if len(local_gains) == len(self.clusters):
             self._take_over(local_gains, estimates)
@@ -159,7 +163,10 @@ class OnlineLearner:
         if self.settings.refine:
             gain = refined(gain, estimates.A, estimates.B, self._stage, period, self._notes)
         self.gain, self.estimates, self._probed = gain, estimates, np.zeros_like(self._probed)
-        self._monitor = Monitor(self.evidence.training) if self.settings.adapt else None
+        if self.settings.adapt:
+            self._monitor = Monitor(self.evidence.training)
+            noise = np.sqrt(np.median(self.evidence.training.noise))
+            self._dither = self._safe.push(np.clip(20 * noise, 0.002, 0.25))
         self._enter(waiting, "flying")
         self.rehearsing = False
 
@@ -200,7 +207,3 @@ class OnlineLearner:
         needed = self.evidence.time_needed(len(cluster.members))
         budget = self.settings.budget or max(BUDGET, 3 * needed)
         return Progress(cluster, needed, budget, BLOCK * self.evidence.window_time)
-
-    def _dither(self) -> Array:
-        size = np.clip(20 * np.sqrt(np.median(self.evidence.training.noise)), 0.002, 0.25)
-        return self._safe.push(np.array(size * _DITHER[self._windows % len(_DITHER)]))

@@ -27,7 +27,9 @@ def is_stable(A: Array, B: Array, gain: Gain, period: float | None) -> bool:
     """
     exact = len(A) <= EXACT_AGENTS
     if period is None:
-        rates = np.linalg.eigvals(block_diagonal(A) - block_diagonal(B) @ gain.K) if exact else np.zeros(1)
+        if not exact:
+            return True
+        rates = np.linalg.eigvals(block_diagonal(A) - block_diagonal(B) @ gain.K)
         return bool(rates.real.max() <= _NEUTRAL * np.abs(rates).max())
     Phi, Gamma = map(block_diagonal, held_response(A, B, period * (1 if exact else _MARGIN)))
     if exact:

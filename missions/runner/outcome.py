@@ -53,26 +53,22 @@ def outcome(flight: Flight) -> Run:
 def _judge(flight: Flight, trajectory: Trajectory, notes: list[str]) -> tuple[Status, str | None]:
     """The simulator's verdict, and two that take more: a slow divergence, and a learner that never learned."""
     simulator, learner = flight.simulator, flight.learner
-    status, message, gain, period = (
-        simulator.status,
-        simulator.message,
-        simulator.command.gain,
-        simulator.world.control_period,
-    )
+    status, message = simulator.status, simulator.message
     if status == "ok" and flight.done and learner is not None and learner.learning:
         if flight.active == flight.name and not learner.has_flown:
             return "failed", f"the mission ended under the safe law: {learner.explain()}"
         notes.append(f"the mission ended while {flight.active} was still learning")
     restrained = simulator.fleet.max_force is not None or simulator.safety is not None
     growing = status == "diverged" or _growing(trajectory, restrained)
-    if status == "failed" or not isinstance(gain, Gain) or not (growing or len(simulator.fleet) <= EXACT_AGENTS):
+    gain, world = simulator.command.gain, simulator.world
+    if status == "failed" or not isinstance(gain, Gain):
         return status, message
-    if (growing or period is not None) and (
-        fault := instability(*simulator.fleet.state_space(), gain, period, simulator.world.lag * growing)
-    ):
-        if growing:
+    if growing:
+        if fault := instability(*simulator.fleet.state_space(), gain, world.control_period, world.lag):
             return "diverged", f"the errors were growing at {simulator.t:.2f} s, because the gain {fault}."
-        notes.append(f"the gain {fault}")
+    elif world.control_period is not None and len(simulator.fleet) <= EXACT_AGENTS:
+        fault = instability(*simulator.fleet.state_space(), gain, world.control_period)
+        notes += [f"the gain {fault}"] if fault else []
     return status, message
 
 

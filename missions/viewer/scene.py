@@ -5,7 +5,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 from scipy.spatial import KDTree
 
 from formation.agents import Fleet
@@ -133,10 +132,3 @@ class Scene:
     @property
     def rehearsing(self) -> bool:
         return any(pane.state == "rehearsing" for pane in self.panes)
-
-
-def coupled_pairs(K: sparse.csr_array) -> Indices:
-    """The unordered pairs (P, 2) of agents between which a gain (2N, 4N) has an entry that is not zero."""
-    rows, columns = K.nonzero()
-    used = sparse.csr_array((np.ones(len(rows), bool), (rows // 2, columns // 4)), shape=(K.shape[0] // 2,) * 2)
-    return np.column_stack(sparse.triu(used + used.T, k=1).nonzero())

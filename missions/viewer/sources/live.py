@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Sequence
 
+from controllers.planar.forms import coupled_pairs
 from formation.arrays import Indices
 from formation.control import Feedback
 from formation.route import INSTANT
 from missions.results import Results
 from missions.runner import Comparison
 from missions.runner.flight import Flight
-from missions.viewer.scene import DRAWN_LINKS, Pane, Scene, Setting, coupled_pairs
+from missions.viewer.scene import DRAWN_LINKS, Pane, Scene, Setting
 from missions.viewer.sources.diary import Diary
 
 REHEARSAL_SPEED = 6.0

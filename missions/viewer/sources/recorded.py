@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from controllers.planar.forms import coupled_pairs
 from formation.arrays import Array, Indices, lengths
 from formation.contacts import Contacts
 from formation.route import INSTANT
@@ -17,7 +18,7 @@ from missions.results import Run
 from missions.results.storage import MISSION, load_results
 from missions.runner.laws import fleet_history
 from missions.spec import load_mission, make_plan
-from missions.viewer.scene import DRAWN_LINKS, History, Pane, Scene, Setting, coupled_pairs
+from missions.viewer.scene import DRAWN_LINKS, History, Pane, Scene, Setting
 
 
 class Recorded:
