@@ -11,8 +11,8 @@ import slycot  # noqa: F401 - without it python-control would take SciPy's slowe
 from scipy import linalg
 
 from benchmarks.measure import Row, report, timed
-from controllers.planar.forms import maneuvers
-from controllers.planar.stages import Stage, model_gain
+from controllers.flight.forms import maneuvers
+from controllers.flight.stages import Stage, model_gain
 from learning.riccati import Lyapunov
 from missions.runner import prepare
 

@@ -55,8 +55,8 @@ def decompose(
     as_json: options.Json = False,
 ) -> None:
     """Split a mission's agents into clusters, and score them. Defaults are its first hierarchical controller's."""
+    from missions.hierarchy.scores import Scorer
     from missions.results.storage import to_json
-    from missions.scores import Scorer
 
     given = {"objective": objective and objective.value, "method": method and method.value}
     changes = {key: value for key, value in (given | {"count": count, "max_size": max_size}).items() if value}

@@ -31,7 +31,7 @@ def export(
 ) -> None:
     """Convert a saved run to CSV, Crazyswarm or Skybrush files."""
     from missions.export import export_flight
-    from missions.palette import controller_colours
+    from missions.results.palette import controller_colours
     from missions.results.storage import load_results
     from missions.results.writing import atomically, claim, file_stems
 

@@ -32,7 +32,7 @@ def learn(
 ) -> None:
     """Learn a mission's gain from a recorded flight. The mission's masses and damping play no part."""
     from learning import LearningError
-    from missions.from_log import VERSION, gains_from_log, save_gains
+    from missions.logs.gains import VERSION, gains_from_log, save_gains
     from missions.results.storage import to_json
     from missions.results.writing import claim
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from controllers import analyze
 from controllers.agents import unstack
-from controllers.planar.forms import formation_objective
+from controllers.flight.forms import formation_objective
 from missions.paper.printed import FORMATION, TABLE_3, in_order
 from missions.results import Results, Run
 from missions.runner import Comparison, prepare

@@ -10,7 +10,6 @@ from string import Template
 from matplotlib.figure import Figure
 
 from missions.errors import InputError, Problem, printable, suggest
-from missions.palette import controller_colours
 from missions.reports.clusters import clusters, groupings
 from missions.reports.convergence import convergence
 from missions.reports.curves import costs, errors, forces
@@ -18,6 +17,7 @@ from missions.reports.links import linked_runs, links
 from missions.reports.paths import paths
 from missions.reports.style import FORMATS, flown, run_names, save
 from missions.results import Results
+from missions.results.palette import controller_colours
 from missions.results.table import remarks, table
 from missions.spec import Plan
 

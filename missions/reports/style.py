@@ -10,9 +10,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from missions.palette import controller_colours
 from missions.reports.text import literal
 from missions.results import Results, Run, Trajectory
+from missions.results.palette import controller_colours
 from missions.spec import Plan
 
 FORMATS = ("png", "pdf", "svg")

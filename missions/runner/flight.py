@@ -4,7 +4,7 @@ import bisect
 from concurrent.futures import Executor
 from dataclasses import replace
 
-from controllers.planar.online import OnlineLearner
+from controllers.flight.online import OnlineLearner
 from decomposition import Decomposition
 from formation.control import Command, Controller, Observation
 from formation.events import Event

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from functools import partial
 from itertools import zip_longest
 
+from controllers.flight.forms import formation_gain
+from controllers.flight.online import OnlineLearner
+from controllers.flight.ren import ren_gain
+from controllers.flight.settings import Settings
+from controllers.flight.stages import Designed, Stage, model_gain
 from controllers.limits import AUTO_ADP_AGENTS
-from controllers.planar.forms import planar_gain
-from controllers.planar.online import OnlineLearner
-from controllers.planar.ren import ren_gain
-from controllers.planar.settings import Settings
-from controllers.planar.stages import Designed, Stage, model_gain
 from formation.agents import Fleet
 from formation.control import Controller
 from formation.events import ChangeAgents
@@ -58,7 +58,7 @@ def build(planned: ControllerPlan, context: Context, rehearsal: bool = False) ->
             )
             return OnlineLearner(stages, settings, context.executor, context.notes)
         case keys.Saved():
-            return Designed(partial(planar_gain, planned.gain), lambda seen: ())
+            return Designed(partial(formation_gain, planned.gain), lambda seen: ())
         case keys.Plugin():
             return PluginController(factories(context.plugins)[spec.type], spec.options, world)
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from controllers.flight.online import OnlineLearner
+from controllers.flight.stability import EXACT_AGENTS, instability
 from controllers.gains import Gain
-from controllers.planar.online import OnlineLearner
-from controllers.planar.stability import EXACT_AGENTS, instability
 from formation.arrays import lengths
 from formation.simulator import Status
 from missions.results import Run, Trajectory

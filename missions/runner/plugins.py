@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from controllers.planar.forms import planar_gain
+from controllers.flight.forms import formation_gain
 from formation.arrays import Mask
 from formation.control import Command, ControlError, Observation
 from formation.world import World
@@ -82,7 +82,7 @@ class PluginController:
         cost, self._count = world.legs[0].cost, len(world.fleet)
         briefing = Briefing(self._count, cost.graph.copy(), cost.leaders.copy(), world.sample_period)
         self._inner = _guarded(lambda: factory(briefing, **options))
-        self._fixed = None if hasattr(self._inner, "act") else Command(planar_gain(_guarded(self._gain)))
+        self._fixed = None if hasattr(self._inner, "act") else Command(formation_gain(_guarded(self._gain)))
         self.links: int | None = _guarded(lambda: int(self._inner.links)) if hasattr(self._inner, "links") else None
         if world.radio is not None and self._fixed is None and self.links != 0:
             raise ControlError(

@@ -1,10 +1,10 @@
 """Warn, before a flight, of a law that is unstable at the mission's control period, or with its delay."""
 
+from controllers.flight.forms import formation_gain
+from controllers.flight.ren import ren_gain
+from controllers.flight.stability import EXACT_AGENTS, instability
+from controllers.flight.stages import Stage, model_gain
 from controllers.gains import Gain
-from controllers.planar.forms import planar_gain
-from controllers.planar.ren import ren_gain
-from controllers.planar.stability import EXACT_AGENTS, instability
-from controllers.planar.stages import Stage, model_gain
 from formation.agents import Fleet
 from formation.control import ControlError
 from missions.errors import printable
@@ -41,5 +41,5 @@ def _right_gain(planned: ControllerPlan, fleet: Fleet, stage: Stage) -> Gain:
     if isinstance(planned.spec, keys.Ren):
         return ren_gain(stage.cost, planned.spec.graph == "complete")
     if planned.gain is not None:
-        return planar_gain(planned.gain)
+        return formation_gain(planned.gain)
     return model_gain(fleet, stage, refine=False, period=None, notes=[])

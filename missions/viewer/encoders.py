@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from missions.errors import InputError, Problem
-from missions.palette import Colour
+from missions.results.palette import Colour
 
 GIF_FPS = 50
 """Viewers play a faster GIF slowly."""

@@ -12,8 +12,8 @@ from formation.arrays import Array, Indices, Mask
 from formation.cost import Cost
 from formation.world import World
 from learning.identify import Estimates
-from missions.palette import Colour, controller_colours
 from missions.results import Results
+from missions.results.palette import Colour, controller_colours
 from missions.spec import Plan
 from missions.spec.resolve.lineup import available
 

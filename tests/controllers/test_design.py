@@ -4,9 +4,9 @@ import pytest
 from scipy import linalg
 
 from controllers import DesignError, design_hierarchical, design_lqr, objective, refine
+from controllers.flight.forms import maneuvers
+from controllers.flight.stages import Stage, model_gain
 from controllers.hierarchy import split
-from controllers.planar.forms import maneuvers
-from controllers.planar.stages import Stage, model_gain
 from controllers.refinement import improve
 from missions.paper.cliques import example
 from missions.runner import prepare

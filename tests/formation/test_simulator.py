@@ -5,7 +5,7 @@ import pytest
 from scipy import linalg, sparse
 from scipy.integrate import solve_ivp
 
-from controllers.planar.forms import planar_gain
+from controllers.flight.forms import formation_gain
 from formation.agents import Fleet
 from formation.control import Command
 from formation.cost import Cost
@@ -50,7 +50,7 @@ X0 = np.hstack([START - TARGET, np.zeros((COUNT, 2))]).ravel()
 
 class Fixed:
     def __init__(self, K):
-        self.command, self.seen = Command(planar_gain(K)), []
+        self.command, self.seen = Command(formation_gain(K)), []
 
     def act(self, observation):
         self.seen.append(observation)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pygame
 
-from controllers.planar.forms import mass_and_damping
+from controllers.flight.forms import mass_and_damping
 from formation.arrays import Array
 from missions.results import Results
 from missions.results.table import table

@@ -6,7 +6,7 @@ import numpy as np
 import pygame
 
 from formation.arrays import Array
-from missions.palette import Colour
+from missions.results.palette import Colour
 from missions.viewer.draw import marks, strokes
 from missions.viewer.draw.ground import round_step
 from missions.viewer.draw.painter import Painter

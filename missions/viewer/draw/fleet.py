@@ -7,7 +7,7 @@ import numpy as np
 import pygame
 
 from formation.arrays import Array, Indices, lengths
-from missions.palette import Colour
+from missions.results.palette import Colour
 from missions.viewer.camera import Lens
 from missions.viewer.draw import marks, strokes
 from missions.viewer.draw.graphs import cluster_shades, edges_of

@@ -7,7 +7,7 @@ import numpy as np
 import pygame
 
 from formation.arrays import Array, Indices, Mask
-from missions.palette import Colour, controller_colours
+from missions.results.palette import Colour, controller_colours
 
 _SUBPIXELS = 4
 _LARGEST_SPRITE = 48

@@ -10,7 +10,7 @@ from pathlib import Path
 import pygame
 
 from missions.errors import printable
-from missions.palette import Colour
+from missions.results.palette import Colour
 from missions.viewer.draw.marks import dot
 from missions.viewer.draw.theme import INK, PAPER, RULE, tint
 

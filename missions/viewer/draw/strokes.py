@@ -7,7 +7,7 @@ import numpy as np
 import pygame
 
 from formation.arrays import Array, lengths
-from missions.palette import Colour
+from missions.results.palette import Colour
 
 _MOST_STEPS = 60_000
 """Lines that are longer than this many pixels together become dotted, so that the time stays bounded."""

@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from missions.palette import Colour
+from missions.results.palette import Colour
 
 PAGE: Colour = (236, 239, 244)
 PAPER: Colour = (255, 255, 255)

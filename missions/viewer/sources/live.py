@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from controllers.planar.forms import coupled_pairs
+from controllers.flight.forms import coupled_pairs
 from formation.arrays import Indices
 from formation.control import Feedback
 from formation.route import INSTANT

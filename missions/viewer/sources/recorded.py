@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from controllers.planar.forms import coupled_pairs
+from controllers.flight.forms import coupled_pairs
 from formation.arrays import Array, Indices, lengths
 from formation.contacts import Contacts
 from formation.route import INSTANT

@@ -4,7 +4,7 @@ import pytest
 
 from controllers import analyze
 from controllers.agents import unstack
-from controllers.planar.forms import formation_objective
+from controllers.flight.forms import formation_objective
 from missions.paper import cliques, printed, tables
 from missions.runner import prepare
 

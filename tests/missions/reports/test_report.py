@@ -8,13 +8,13 @@ from matplotlib.collections import LineCollection
 from matplotlib.text import Text
 
 from missions import InputError
-from missions.palette import controller_colours
 from missions.reports import write_report
 from missions.reports.clusters import clusters
 from missions.reports.convergence import spells
 from missions.reports.curves import costs, errors, forces
 from missions.reports.links import linked_runs, links
 from missions.reports.paths import paths
+from missions.results.palette import controller_colours
 from missions.runner import Comparison, prepare
 
 pytestmark = pytest.mark.filterwarnings("error")

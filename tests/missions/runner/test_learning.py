@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from controllers.planar.probing import SafeLaw
+from controllers.flight.probing import SafeLaw
 from formation.agents import Fleet
 from formation.control import Command
 from formation.simulator import Simulator

@@ -4,7 +4,7 @@ import numpy as np
 import pygame
 import pytest
 
-from missions.palette import controller_colours
+from missions.results.palette import controller_colours
 from missions.viewer.draw.theme import ALARM, FILTER, RULE
 
 

@@ -8,9 +8,9 @@ from typing import Literal, Protocol, get_args
 import numpy as np
 from scipy import linalg
 
+from controllers.flight.evidence import BLOCK, KINEMATICS, WINDOW, with_true_means
 from controllers.hierarchy import Hierarchy
 from controllers.offline import Learned, algorithm_1
-from controllers.planar.evidence import BLOCK, KINEMATICS, WINDOW, with_true_means
 from learning import LearningError
 from learning.lesson import HELD_OUT_EVERY, Learner
 from learning.records import Study, study

@@ -12,9 +12,9 @@ from controllers.agents import Agent, unstack
 from controllers.analysis import compare
 from controllers.design import solve_cluster
 from controllers.errors import DesignError
+from controllers.flight.stages import Stage
 from controllers.hierarchy import split
 from controllers.limits import DENSE_AGENTS
-from controllers.planar.stages import Stage
 from decomposition import Decomposition, DecompositionError, check_clusters, decompose
 from learning.riccati import Solution
 from missions.errors import InputError, Problem

@@ -19,7 +19,7 @@ def formation_objective(cost: Cost) -> Objective:
     return Objective(graph, own, cost.formation * np.eye(4), C, R, np.full(count, 4), np.full(count, 2))
 
 
-def planar_gain(K: Array | sparse.csr_array) -> MatrixGain:
+def formation_gain(K: Array | sparse.csr_array) -> MatrixGain:
     """A formation's gain (2N, 4N) from elsewhere, with the links that its entries use."""
     entries = sparse.csr_array(K, dtype=float, copy=True)
     entries.eliminate_zeros()

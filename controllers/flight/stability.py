@@ -5,9 +5,9 @@ from collections import deque
 
 import numpy as np
 
+from controllers.flight.forms import mass_and_damping
+from controllers.flight.ren import RenGain
 from controllers.gains import Gain
-from controllers.planar.forms import mass_and_damping
-from controllers.planar.ren import RenGain
 from formation.agents import held_response
 from formation.arrays import block_diagonal
 from learning.samples import Array

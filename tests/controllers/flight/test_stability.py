@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from scipy import linalg
 
-from controllers.planar import stability
-from controllers.planar.ren import ren_gain
-from controllers.planar.stages import Stage, model_gain
+from controllers.flight import stability
+from controllers.flight.ren import ren_gain
+from controllers.flight.stages import Stage, model_gain
 from missions.runner import prepare
 
 

@@ -7,14 +7,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from controllers.flight.evidence import BLOCK, Evidence, model_of
+from controllers.flight.probing import SafeLaw
+from controllers.flight.progress import BUDGET, Phase, Progress, diagnosis
+from controllers.flight.settings import Settings
+from controllers.flight.stability import instability
+from controllers.flight.stages import Stage, refined
 from controllers.gains import Gain, join
 from controllers.hierarchy import Cluster
-from controllers.planar.evidence import BLOCK, Evidence, model_of
-from controllers.planar.probing import SafeLaw
-from controllers.planar.progress import BUDGET, Phase, Progress, diagnosis
-from controllers.planar.settings import Settings
-from controllers.planar.stability import instability
-from controllers.planar.stages import Stage, refined
 from formation.control import Command, ControlError, Observation
 from formation.streams import stream
 from learning.identify import Estimates

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from controllers.flight.forms import mass_and_damping
+from controllers.flight.logs import Force, learn_from_log
+from controllers.flight.stability import instability
+from controllers.flight.stages import refined
 from controllers.gains import Gain
-from controllers.planar.forms import mass_and_damping
-from controllers.planar.logs import Force, learn_from_log
-from controllers.planar.stability import instability
-from controllers.planar.stages import refined
 from learning import LearningError
 from missions.errors import InputError, Problem
 from missions.files import read_flight_log

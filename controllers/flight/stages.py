@@ -7,10 +7,10 @@ from functools import cached_property
 from controllers.agents import unstack
 from controllers.design import design
 from controllers.errors import DesignError
+from controllers.flight.forms import formation_objective, maneuvers
+from controllers.flight.stability import is_stable
 from controllers.gains import Gain
 from controllers.hierarchy import Clusters, Hierarchy, split
-from controllers.planar.forms import formation_objective, maneuvers
-from controllers.planar.stability import is_stable
 from controllers.refinement import improve
 from controllers.weights import Objective
 from formation.agents import Fleet

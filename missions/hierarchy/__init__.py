@@ -1,0 +1,1 @@
+"""What a mission's hierarchy saves and costs."""
