@@ -8,7 +8,7 @@ from formation.arrays import Array
 from formation.disturbances import Disturbance
 from formation.events import Event
 from formation.network import Radio
-from formation.obstacles import Obstacle
+from formation.obstacles import Arena, Obstacle, Solid
 from formation.route import INSTANT, Leg
 from formation.sensors import Sensors
 
@@ -32,11 +32,19 @@ class World:
     control_period: float | None = None
     """Seconds for which each force is held; None for continuous feedback, or for `step` if samples are needed."""
     seed: int = 0
+    arena: Arena | None = None
+    downwash: float = 0.0
+    """Distance in m that the filter keeps between centres straight above each other, where the margin gives less."""
 
     def __post_init__(self) -> None:
         imperfect = self.sensors.noisy or self.radio not in (None, Radio()) or self.safety_margin is not None
         if imperfect and self.control_period is None:
             object.__setattr__(self, "control_period", self.step)
+
+    @property
+    def solids(self) -> tuple[Solid, ...]:
+        """All that an agent can touch, other than another agent."""
+        return self.obstacles if self.arena is None else (*self.obstacles, self.arena)
 
     @property
     def lag(self) -> int:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from formation.arrays import Array, Indices, Mask, lengths
-from formation.obstacles import Circle, Obstacle, Polygon, cross, crossing, offset_from_segments
+from formation.obstacles import Circle, Obstacle, Polygon
 
 _MOST_AT_ONCE = 2_000_000
 """Boxes times pieces in one comparison."""
@@ -65,3 +65,23 @@ class Outline:
 def _counterclockwise(vertices: Array) -> Array:
     vertices = vertices[lengths(vertices - np.roll(vertices, 1, axis=0)) > 0].astype(float)
     return vertices if cross(vertices, np.roll(vertices, -1, axis=0)).sum() > 0 else vertices[::-1]
+
+
+def cross(a: Array, b: Array) -> Array:
+    """a × b for planar vectors (..., 2): positive where b points to the left of a."""
+    return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
+
+
+def crossing(origins: Array, moves: Array, starts: Array, sides: Array) -> Mask:
+    """Whether each straight move passes from one side of its segment to the other."""
+    offset = origins - starts
+    return (cross(sides, offset) * cross(sides, offset + moves) < 0) & (
+        cross(moves, -offset) * cross(moves, sides - offset) <= 0
+    )
+
+
+def offset_from_segments(points: Array, starts: Array, sides: Array) -> Array:
+    """Vectors to the points from the nearest point of the segments from `starts` to `starts + sides`, all (..., 2)."""
+    relative, (x, y) = points - starts, (sides[..., 0], sides[..., 1])
+    along = (relative[..., 0] * x + relative[..., 1] * y) / np.maximum(x * x + y * y, 1e-300)
+    return relative - along.clip(0, 1)[..., None] * sides
