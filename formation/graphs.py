@@ -1,12 +1,14 @@
 """Formation graphs, each as a symmetric sparse matrix of edge weights (N × N), with agents indexed from 0."""
 
+from itertools import combinations
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
-from scipy.spatial import Delaunay, KDTree
+from scipy.spatial import ConvexHull, Delaunay, KDTree
 
-_FLAT = 1e-6  # points whose width is under this share of their length lie on a line
+_FLAT = 1e-6  # points whose width is under this share of their length lie on a line, or in a plane
 _NUDGE = 1e-9  # as a share of the formation's size
 
 
@@ -44,7 +46,7 @@ def complete(count: int) -> sparse.csr_array:
 
 
 def nearest(points: np.ndarray, neighbours: int) -> sparse.csr_array:
-    """Each point (N × 2) joined to its nearest neighbours. Edges run both ways, so some points get more."""
+    """Each point (N, d) joined to its nearest neighbours. Edges run both ways, so some points get more."""
     count = len(points)
     found = KDTree(points).query(points, k=list(range(1, min(neighbours + 1, count) + 1)))[1]
     pairs = np.column_stack([np.repeat(np.arange(count), found.shape[1]), found.ravel()])
@@ -52,24 +54,51 @@ def nearest(points: np.ndarray, neighbours: int) -> sparse.csr_array:
 
 
 def delaunay(points: np.ndarray) -> sparse.csr_array:
-    """The Delaunay triangulation of the points (N × 2); for points on a line, the path along it. Always connected."""
-    centred = points - points.mean(axis=0)
-    _, extent, axes = np.linalg.svd(centred, full_matrices=False)
-    if len(points) < 3 or extent[1] <= _FLAT * extent[0]:
-        return _path(np.argsort(centred @ axes[0], kind="stable"))
-    # Qhull takes quadratic time on points in rows or circles, and breaks their ties by rounding: nudge them, always
-    # alike. That lays slivers along straight borders, whose edges would skip agents, so those triangles are left out.
+    """The Delaunay triangulation of the points (N, d), within the line, plane or space that they span.
+
+    It is always connected. On a line it is the path along it, and on a sphere the triangulation of the surface.
+    """
+    centred = _within_span(points - points.mean(axis=0))
+    if centred.shape[1] == 1:
+        return _path(np.argsort(centred[:, 0], kind="stable"))
     unit = centred / np.abs(centred).max()
+    if _on_a_sphere(unit) and not len(cut_off(surface := _edges_of(len(points), ConvexHull(unit).simplices))):
+        return surface
+    # Qhull takes quadratic time on points in rows or circles, and breaks their ties by rounding: nudge them, always
+    # alike. That lays slivers along straight borders, whose edges would skip agents, so those cells are left out.
     mesh = Delaunay(unit + np.random.default_rng(0).uniform(-_NUDGE, _NUDGE, unit.shape))
-    sides = np.diff(unit[mesh.simplices[:, [0, 1, 2, 0]]], axis=1)
-    solid = np.abs(np.linalg.det(sides[:, :2])) > 10 * _NUDGE * np.linalg.norm(sides, axis=2).max(axis=1)
+    sides = unit[np.roll(mesh.simplices, -1, axis=1)] - unit[mesh.simplices]
+    longest = np.linalg.norm(sides, axis=2).max(axis=1)
+    solid = np.abs(np.linalg.det(sides[:, :-1])) > 10 * _NUDGE * longest ** (unit.shape[1] - 1)
+    twins = mesh.coplanar[:, [0, 2]]  # a point on top of another may be in no cell: join it to that one
+    graph = _edges_of(len(points), mesh.simplices[solid], twins)
+    return _edges_of(len(points), mesh.simplices, twins) if len(cut_off(graph)) else graph
 
-    def edges_of(triangles: np.ndarray) -> sparse.csr_array:
-        twins = mesh.coplanar[:, [0, 2]]  # a point on top of another may be in no triangle: join it to that one
-        return from_edges(len(points), np.vstack([triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2), twins]))
 
-    graph = edges_of(mesh.simplices[solid])
-    return edges_of(mesh.simplices) if len(cut_off(graph)) else graph
+def _within_span(centred: np.ndarray) -> np.ndarray:
+    """The points' coordinates in the line, plane or space that they span.
+
+    Level points keep their x and y, so that ties are broken as they are in a planar mission.
+    """
+    _, extent, axes = np.linalg.svd(centred, full_matrices=False)
+    rank = max(1, int((extent > _FLAT * extent[0]).sum()))
+    if rank > 1 and np.linalg.norm(centred[:, rank:]) <= _FLAT * extent[0]:
+        return centred[:, :rank]
+    return centred @ axes[:rank].T
+
+
+def _on_a_sphere(points: np.ndarray) -> bool:
+    """Whether |p|² is an affine function of p, in space. Any chord would then do as a Delaunay edge."""
+    if points.shape[1] < 3:
+        return False
+    affine, squares = np.column_stack([points, np.ones(len(points))]), (points**2).sum(axis=1)
+    return bool(np.abs(affine @ np.linalg.lstsq(affine, squares)[0] - squares).max() <= _FLAT)
+
+
+def _edges_of(count: int, *cells: np.ndarray) -> sparse.csr_array:
+    """The graph that joins all corners of each cell (a row of agents) to each other."""
+    pairs = [group[:, pair] for group in cells for pair in combinations(range(group.shape[1]), 2)]
+    return from_edges(count, np.vstack(pairs))
 
 
 def cut_off(graph: sparse.csr_array) -> np.ndarray:

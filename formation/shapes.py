@@ -1,12 +1,13 @@
-"""Formations for any number of agents, as points (N × 2, metres) that face +x.
+"""Formations for any number of agents, as points in m that face +x: (N, 2) if flat, and (N, 3) for `SOLIDS`.
 
 A shape is a function of the count and of keyword options, named in `SHAPES`; a mission's keys are those options.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
@@ -59,21 +60,58 @@ def text(count: int, *, text: str, spacing: float = 1.0) -> np.ndarray:
     return _spaced(spread_over_text(text, count), spacing)
 
 
+def sphere(count: int, *, spacing: float = 1.0, radius: float | None = None) -> np.ndarray:
+    """A Fibonacci lattice, which covers the surface evenly, numbered from the top down."""
+    index = np.arange(count)
+    z, turn = 1 - (2 * index + 1) / count, index * math.pi * (3 - math.sqrt(5))
+    unit = np.column_stack([np.sqrt(1 - z**2) * np.cos(turn), np.sqrt(1 - z**2) * np.sin(turn), z])
+    for _ in range(30 if count > 1 else 0):  # each pass brings the centroid about three times nearer to the centre
+        unit -= unit.mean(axis=0)
+        unit /= np.linalg.norm(unit, axis=1, keepdims=True)
+    return radius * unit if radius else _spaced(unit, spacing)
+
+
+def cube(count: int, *, spacing: float = 1.0) -> np.ndarray:
+    """A solid lattice: square grids, numbered layer by layer from the bottom, the top one perhaps short."""
+    side = math.ceil(round(count ** (1 / 3), 9))
+    layer, place_in_layer = np.divmod(np.arange(count), side**2)
+    return np.column_stack([grid(side**2, spacing=spacing)[place_in_layer], spacing * layer])
+
+
+def helix(count: int, *, spacing: float = 1.0, radius: float | None = None, turns: float | None = None) -> np.ndarray:
+    """Counterclockwise and upwards from the front, rising by one radius in each turn."""
+    turned = (turns or max(1, round(math.sqrt(count) / 3))) * np.arange(count) / count
+    unit = np.column_stack([np.cos(2 * np.pi * turned), np.sin(2 * np.pi * turned), turned])
+    return radius * unit if radius else _spaced(unit, spacing)
+
+
 SHAPES: dict[str, Callable[..., np.ndarray]] = {
-    shape.__name__: shape for shape in (grid, line, wedge, circle, polygon, text)
+    shape.__name__: shape for shape in (grid, line, wedge, circle, polygon, text, sphere, cube, helix)
 }
+SOLIDS = ("sphere", "cube", "helix")
 
 
 def place(
-    points: np.ndarray, scale: float = 1.0, heading: float = 0.0, center: Sequence[float] | None = None
+    points: np.ndarray, scale: float = 1.0, heading: float = 0.0, center: ArrayLike | None = None, tilt: float = 0.0
 ) -> np.ndarray:
-    """Scale and turn (degrees, counterclockwise) about the centroid, then move the centroid to `center`."""
-    if scale == 1 and heading == 0 and center is None:
+    """Scale, tilt and turn the points (N, d) about their centroid, then move the centroid to `center`.
+
+    `tilt` is about the x axis, and at 90° takes +y to +z. `heading` is about the z axis, counterclockwise from above.
+    """
+    if scale == 1 and heading == 0 and tilt == 0 and center is None:
         return points
     centroid = points.mean(axis=0)
-    cos, sin = math.cos(math.radians(heading)), math.sin(math.radians(heading))
-    turned = scale * (points - centroid) @ np.array([[cos, sin], [-sin, cos]])
-    return turned + (centroid if center is None else np.asarray(center))
+    offsets = scale * (points - centroid)
+    if tilt:
+        offsets[:, 1:] = offsets[:, 1:] @ _rotation(tilt)
+    offsets[:, :2] = offsets[:, :2] @ _rotation(heading)
+    return offsets + (centroid if center is None else np.asarray(center))
+
+
+def _rotation(degrees: float) -> np.ndarray:
+    """Turns row vectors counterclockwise."""
+    cos, sin = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
+    return np.array([[cos, sin], [-sin, cos]])
 
 
 def assign_nearest(previous: np.ndarray, points: np.ndarray) -> np.ndarray:

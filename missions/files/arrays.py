@@ -37,7 +37,7 @@ def read_arrays(path: Path, names: Collection[str]) -> dict[str, np.ndarray]:
 
 
 def read_gains(path: str | Path) -> sparse.csr_array:
-    """The gain K (2N × 4N) of u = −Kx: the array `K`, or its CSR form `K_data`, `K_indices`, `K_indptr`, `K_shape`."""
+    """The gain K (dN × 2dN) of u = −Kx: the array `K`, or its CSR form `K_data`, `K_indices`, `K_indptr`, `K_shape`."""
     path = Path(path)
     arrays = read_arrays(path, ("K", *_SPARSE))
     mend = "Use a file that `formation-sim learn` or `formation-sim run --out` wrote"
@@ -52,6 +52,6 @@ def read_gains(path: str | Path) -> sparse.csr_array:
             gain.check_format()
     except (ValueError, TypeError, OverflowError) as error:
         raise refusal(path, f"the gain is not a valid matrix ({error})", mend) from None
-    if gain.ndim != 2 or gain.shape[0] % 2 or gain.shape[1] != 2 * gain.shape[0]:
-        raise refusal(path, f"the gain is {' × '.join(map(str, gain.shape))}, not 2N × 4N", mend)
+    if gain.ndim != 2 or (gain.shape[0] % 2 and gain.shape[0] % 3) or gain.shape[1] != 2 * gain.shape[0]:
+        raise refusal(path, f"the gain is {' × '.join(map(str, gain.shape))}, not 2N × 4N, nor 3N × 6N", mend)
     return gain

@@ -31,6 +31,8 @@ class Mission(Section):
     description: Words | None = None
     seed: Annotated[int, Field(ge=0, lt=2**64), NUMERIC] = 0
     """Fixes everything that is drawn at random."""
+    dimensions: Annotated[int, Field(ge=2, le=3), NUMERIC] = 2
+    """With 3, points, centres, amplitudes and diagonals are [x, y, z], and z is up."""
     agents: Agents = Field(default_factory=Agents)
     leaders: Leaders | None = None
     """The agents that know the target, or {count: k} to have them placed. Default: about one in nine."""

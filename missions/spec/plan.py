@@ -122,7 +122,7 @@ def _check_flying(
     specs, gains = available(mission), {}
     for name in names:
         controllers.check_cluster_size(name, specs[name], costs, findings)
-        gains[name] = controllers.read_saved(name, specs[name], count, findings)
+        gains[name] = controllers.read_saved(name, specs[name], count, mission.dimensions, findings)
     return gains
 
 

@@ -30,8 +30,9 @@ def test_nearest_agrees_with_sorting_all_distances():
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_delaunay_is_that_of_scipy_for_points_in_general_position(seed):
-    points = np.random.default_rng(seed).normal(size=(40, 2))
+@pytest.mark.parametrize("dimensions", [2, 3])
+def test_delaunay_is_that_of_scipy_for_points_in_general_position(seed, dimensions):
+    points = np.random.default_rng(seed).normal(size=(40, dimensions))
     starts, neighbours = Delaunay(points).vertex_neighbor_vertices
     graph = graphs.delaunay(points)
     assert all(set(graph[[i]].indices) == set(neighbours[starts[i] : starts[i + 1]]) for i in range(40))
@@ -57,6 +58,26 @@ def test_delaunay_connects_degenerate_points(points):
     graph = nx.Graph(graphs.delaunay(np.array(points, float)))
     assert len(graph) == len(points)
     assert nx.is_connected(graph)
+
+
+@pytest.mark.parametrize("flat", [shapes.grid(30), shapes.circle(9), shapes.wedge(7), shapes.line(5), shapes.line(1)])
+def test_level_points_in_space_have_the_graph_that_they_have_in_the_plane(flat):
+    level = np.column_stack([flat, np.full(len(flat), 0.7)])
+    assert (graphs.delaunay(level) != graphs.delaunay(flat)).nnz == 0
+
+
+def test_a_tilted_formation_keeps_its_graph():
+    flat = np.random.default_rng(0).normal(size=(30, 2))
+    tilted = shapes.place(np.pad(flat, ((0, 0), (0, 1))), heading=20, tilt=90)
+    assert (graphs.delaunay(tilted) != graphs.delaunay(flat)).nnz == 0
+
+
+@pytest.mark.parametrize(("points", "longest"), [(shapes.cube(125), np.sqrt(3)), (shapes.sphere(200), 2)])
+def test_delaunay_of_a_solid_joins_only_neighbours(points, longest):
+    graph = graphs.delaunay(shapes.place(points, heading=33, tilt=10))
+    i, j = graph.nonzero()
+    assert nx.is_connected(nx.Graph(graph))
+    assert np.linalg.norm(points[i] - points[j], axis=1).max() <= longest + 1e-9
 
 
 def test_cut_off_names_those_outside_the_largest_piece():

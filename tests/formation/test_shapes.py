@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy.spatial import KDTree
 from scipy.spatial.distance import pdist
+from scipy.spatial.transform import Rotation
 
 from formation import graphs, shapes
 
@@ -14,7 +15,7 @@ OPTIONS = {"polygon": {"sides": 5}, "text": {"text": "Hi 42!"}}
 @pytest.mark.parametrize("count", [1, 2, 3, 7, 12, 49, 200])
 def test_every_shape_takes_any_count_and_keeps_its_spacing(name, count):
     points = shapes.SHAPES[name](count, spacing=0.7, **OPTIONS.get(name, {}))
-    assert points.shape == (count, 2)
+    assert points.shape == (count, 3 if name in shapes.SOLIDS else 2)
     assert np.isfinite(points).all()
     assert count == 1 or pdist(points).min() == pytest.approx(0.7)
 
@@ -76,3 +77,25 @@ def test_assign_nearest_agrees_with_enumeration(seed):
     after = 5 * after + 30
     best = min(permutations(range(6)), key=lambda order: ((after[list(order)] - before) ** 2).sum())
     assert (shapes.assign_nearest(before, after) == after[list(best)]).all()
+
+
+@pytest.mark.parametrize("count", [2, 3, 5, 100])
+def test_a_placed_sphere_lies_at_its_radius_from_its_center(count):
+    points = shapes.place(shapes.sphere(count, radius=3), center=[1, 2, 5])
+    assert np.linalg.norm(points - [1, 2, 5], axis=1) == pytest.approx(3)
+
+
+def test_a_cube_of_27_is_the_whole_lattice():
+    assert {tuple(point) for point in np.abs(shapes.cube(27)).tolist()} == set(np.ndindex(3, 3, 3))
+
+
+def test_a_helix_rises_by_its_radius_in_each_turn():
+    points = shapes.helix(24, radius=2, turns=3)
+    assert points[8:] - points[:-8] == pytest.approx(np.tile([0, 0, 2], (16, 1)))
+
+
+def test_the_tilt_comes_before_the_heading():
+    points = np.random.default_rng(0).normal(size=(5, 3))
+    points -= points.mean(axis=0)
+    turned = Rotation.from_euler("xz", [70, 30], degrees=True).apply(points)
+    assert shapes.place(points, heading=30, tilt=70) == pytest.approx(turned)

@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import AfterValidator, Field
 
 from missions.spec import limits
-from missions.spec.keys.fields import Count, Fault, NonNegative, Number, Point, Positive, Section, by_form
+from missions.spec.keys.fields import Count, Fault, NonNegative, Number, Positive, Section, Vector, by_form
 
 
 def _ordered(bounds: list[float]) -> list[float]:
@@ -20,21 +20,28 @@ class Uniform(Section):
     """[low, high]: drawn for each agent from the seed."""
 
 
-def as_matrix(entry: float | list) -> np.ndarray:
-    """The 2 × 2 matrix that a number, a diagonal or a matrix stands for."""
+def as_matrix(entry: float | list, dimensions: int) -> np.ndarray:
+    """The matrix that a number, a diagonal or a matrix stands for. Only a number takes its size from `dimensions`."""
     array = np.asarray(entry, dtype=float)
-    return array if array.ndim == 2 else array * np.eye(2)
+    return array if array.ndim == 2 else np.diag(array) if array.ndim else array * np.eye(dimensions)
 
 
 def _least_eigenvalue(value: Any) -> float:
     """Of the symmetric part; for a range, of its lower end."""
-    (a, b), (c, d) = as_matrix(value.uniform[0] if isinstance(value, Uniform) else value).tolist()
-    return min(a, d) if b == c == 0 else (a + d - np.hypot(a - d, b + c)) / 2
+    if np.ndim(value) < 2:
+        return value.uniform[0] if isinstance(value, Uniform) else np.min(value)
+    return np.linalg.eigvalsh(np.add(value, np.transpose(value)) / 2)[0]
+
+
+def _square(rows: list[list[float]]) -> list[list[float]]:
+    if any(len(row) != len(rows) for row in rows):
+        raise Fault("the matrix is not square", "Write 2 rows of 2, or with `dimensions: 3`, 3 rows of 3")
+    return rows
 
 
 def _mass(value: Any) -> Any:
-    if np.ndim(value) == 2 and abs(value[0][1] - value[1][0]) > 1e-9 * abs(value[0][0] + value[1][1]):
-        raise Fault("a mass must be symmetric positive definite", "Make the two off-diagonal entries equal")
+    if np.ndim(value) == 2 and np.abs(np.subtract(value, np.transpose(value))).max() > 1e-9 * abs(np.trace(value)):
+        raise Fault("a mass must be symmetric positive definite", "Make the entries across the diagonal equal")
     if _least_eigenvalue(value) < limits.SMALLEST:
         mend = f"Write a positive mass in kg: at least {limits.SMALLEST:g}, as is each eigenvalue of a matrix"
         raise Fault("this mass is not positive definite", mend)
@@ -48,8 +55,8 @@ def _damping(value: Any) -> Any:
 
 
 _Entry = Annotated[
-    Number | Point | Annotated[list[Point], Field(min_length=2, max_length=2)],
-    by_form("scalar", "list", "table", mend="Write a number, a diagonal [x, y] or a 2 × 2 matrix"),
+    Number | Vector | Annotated[list[Vector], Field(min_length=2, max_length=3), AfterValidator(_square)],
+    by_form("scalar", "list", "table", mend="Write a number, a diagonal such as [x, y], or a square matrix"),
 ]
 _MASS, _DAMPING = AfterValidator(_mass), AfterValidator(_damping)
 _FORMS = by_form("scalar", "mapping", "list", mend="Write a number, {uniform: [low, high]} or one entry per agent")
@@ -65,7 +72,7 @@ class Agents(Section):
     count: Count | None = None
     """Default: the number of start points."""
     mass: Mass = 1.0
-    """M in kg: a number, {uniform: [low, high]}, or for each agent a number, a diagonal [x, y] or a 2 × 2 matrix."""
+    """M in kg: a number, {uniform: [low, high]}, or for each agent a number, a diagonal or a matrix."""
     damping: Damping = 1.0
     """C in N s/m, in the forms of `mass`."""
     radius: Annotated[NonNegative | list[NonNegative], _EACH] = 0.1

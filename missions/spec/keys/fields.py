@@ -132,4 +132,7 @@ Positive = Annotated[
 Count = Annotated[int, Field(ge=1, le=limits.AGENTS), NUMERIC]
 Agent = Annotated[int, Field(le=limits.AGENTS, json_schema_extra={"minimum": 1}), NUMERIC, AfterValidator(_agent)]
 Point = Annotated[list[Number], Field(min_length=2, max_length=2)]
+"""[x, y] on the ground plan, in any mission."""
+Vector = Annotated[list[Number], Field(min_length=2, max_length=3)]
+"""[x, y] or [x, y, z]; `resolve.vectors` holds it against the mission's dimensions."""
 Words = Annotated[str, Field(min_length=1, max_length=1000), BeforeValidator(_text)]

@@ -13,9 +13,9 @@ from missions.spec.keys.fields import (
     Fault,
     Keyword,
     Number,
-    Point,
     Positive,
     Section,
+    Vector,
     Words,
     by_form,
 )
@@ -82,9 +82,11 @@ class ShapeOptions(Section):
     angle: Annotated[float, Field(gt=0, lt=360), NUMERIC] | None = None
     """The opening of a wedge in degrees. Default: 90."""
     radius: Positive | None = None
-    """Of a circle or polygon, in m, instead of `spacing`."""
+    """Of a circle, polygon, sphere or helix, in m, instead of `spacing`."""
     sides: Annotated[int, Field(ge=3, le=limits.ENTRIES), NUMERIC] | None = None
     """Of a polygon. Default: 6."""
+    turns: Positive | None = None
+    """Of a helix. Default: about a third of the square root of the number of agents."""
     text: Words | None = None
     """What the shape `text` spells."""
 
@@ -92,17 +94,19 @@ class ShapeOptions(Section):
 class Formation(ShapeOptions):
     """One of `points`, `shape` and `file`, perhaps scaled, turned and moved."""
 
-    points: Annotated[list[Point], Field(min_length=1, max_length=limits.AGENTS)] | None = None
-    """[x, y] in m for each agent."""
+    points: Annotated[list[Vector], Field(min_length=1, max_length=limits.AGENTS)] | None = None
+    """[x, y] or [x, y, z] in m for each agent."""
     shape: Annotated[Literal[tuple(SHAPES)], Keyword()] | None = None  # type: ignore[valid-type]
     file: Words | None = None
     """A CSV or Crazyswarm fleet file, relative to the mission file."""
     plane: Annotated[Literal["xy", "xz", "yz"], Keyword()] | None = None
-    """Which two of a file's three coordinates to take. Default: xy."""
+    """Which two of a file's three coordinates a planar mission takes. Default: xy."""
     scale: Positive = 1.0
+    tilt: Number = 0.0
+    """Degrees about the x axis, before `heading`. At 90 a flat shape stands upright. Needs `dimensions: 3`."""
     heading: Number = 0.0
-    """Degrees counterclockwise about the centroid. At 0 a shape faces +x."""
-    center: Point | None = None
+    """Degrees counterclockwise about the centroid, seen from above. At 0 a shape faces +x."""
+    center: Vector | None = None
     """Where the centroid goes. Default: the origin for a shape; points stay where they are."""
 
 

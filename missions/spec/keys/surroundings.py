@@ -18,6 +18,7 @@ from missions.spec.keys.fields import (
     Point,
     Positive,
     Section,
+    Vector,
     Words,
     by_form,
     match,
@@ -27,8 +28,8 @@ _Period = Annotated[float, Field(ge=1e-3, le=limits.LARGEST), NUMERIC]
 
 
 class _Force(Section):
-    amplitude: Annotated[Point | list[Point], by_form("list", "table", mend="Write [x, y], or one for each agent")]
-    """In N: one [x, y], or one for each agent."""
+    amplitude: Annotated[Vector | list[Vector], by_form("list", "table", mend="Write a force, or one for each agent")]
+    """In N: one [x, y] or [x, y, z], or one for each agent."""
 
 
 class Steady(_Force):
@@ -112,9 +113,9 @@ class Event(Section):
     agents: Annotated[list[Agent], Field(min_length=1)] | None = None
     mass: Mass | None = None
     damping: Damping | None = None
-    shove: Point | None = None
+    shove: Vector | None = None
     """The velocity to add, in m/s."""
-    goto: Point | None = None
+    goto: Vector | None = None
     """A new center for the current waypoint."""
 
 

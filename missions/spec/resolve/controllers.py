@@ -77,7 +77,9 @@ def check_cluster_size(name: str, spec: AnyController, costs: Sequence[Cost | No
             _limit_cluster(name, spec, size, "Use more leaders and clusters", findings)
 
 
-def read_saved(name: str, spec: AnyController, count: int, findings: Findings) -> sparse.csr_array | None:
+def read_saved(
+    name: str, spec: AnyController, count: int, dimensions: int, findings: Findings
+) -> sparse.csr_array | None:
     if not isinstance(spec, Saved):
         return None
     keys = ("controllers", name, "file")
@@ -86,8 +88,12 @@ def read_saved(name: str, spec: AnyController, count: int, findings: Findings) -
     except InputError as error:
         findings.file_failed(keys, error)
         return None
-    if gain.shape[0] != 2 * count:
-        what = f"the gain is for {gain.shape[0] // 2:,} agents, but there are {count:,}"
+    if (rows := gain.shape[0]) != dimensions * count:
+        other = 5 - dimensions
+        if rows == other * count or rows % dimensions:
+            what = f"the gain is for {rows // other:,} agents in {other} dimensions, and the mission has {dimensions}"
+        else:
+            what = f"the gain is for {rows // dimensions:,} agents, but there are {count:,}"
         findings.refuse(keys, what, "Use gains that were made for this fleet")
     return gain
 

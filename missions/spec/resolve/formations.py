@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from formation.shapes import SHAPES, assign_nearest, place
+from formation.shapes import SHAPES, SOLIDS, assign_nearest, place
 from missions.errors import InputError
 from missions.files import read_points
 from missions.spec import limits
@@ -15,6 +15,7 @@ from missions.spec.keys.route import Formation, GraphRule, ShapeOptions
 from missions.spec.mission import Mission
 from missions.spec.origin import Findings, Keys
 from missions.spec.resolve.rules import one_each, one_of
+from missions.spec.resolve.vectors import vector, vectors, wrong_dimensions
 
 
 @dataclass(frozen=True)
@@ -33,35 +34,43 @@ def formations_of(mission: Mission) -> Iterator[tuple[Keys, Formation]]:
 
 
 def read_sources(mission: Mission, findings: Findings) -> Sources:
-    points, shapes = {}, {}
+    points, shapes, dimensions = {}, {}, mission.dimensions
+    level = _common_level(mission)
     for keys, formation in formations_of(mission):
         source = one_of(formation, ("points", "shape", "file"), keys, findings)
         options = _options(formation, keys, findings) if source else None
-        if source == "points":
-            points[keys] = np.array(formation.points)
-        elif source == "shape" and options is not None:
+        _check_dimensions(formation, dimensions, keys, findings)
+        if source == "points" and formation.points:
+            rows = [row[:2] if row[2:] == level else row for row in formation.points]
+            points[keys] = vectors(rows, dimensions, (*keys, "points"), findings)
+        elif source == "shape" and options is not None and (dimensions == 3 or formation.shape not in SOLIDS):
             shapes[keys] = options
-        elif source == "file" and (read := _from_file(formation, keys, findings)) is not None:
+        elif source == "file" and (read := _from_file(formation, dimensions, keys, findings)) is not None:
             points[keys] = read
     return Sources(points, shapes, _count(mission, points, findings))
 
 
 def lay_out(mission: Mission, sources: Sources, count: int, findings: Findings) -> list[np.ndarray | None]:
-    """Each formation's points (N × 2), in the agents' order."""
+    """Each formation's points (N, d), in the agents' order."""
     laid: list[np.ndarray | None] = []
     for keys, formation in formations_of(mission):
-        points, center = sources.points.get(keys), formation.center
+        points, center = sources.points.get(keys), None
+        if formation.center:
+            center = vector(formation.center, mission.dimensions, (*keys, "center"), findings)
         source = (*keys, "file" if formation.file else "points")
         if points is not None and not one_each(points, count, source, findings, "points"):
             points = None
         if keys in sources.shapes:
             try:
-                points, center = SHAPES[str(formation.shape)](count, **sources.shapes[keys]), center or [0, 0]
+                points = _padded(SHAPES[str(formation.shape)](count, **sources.shapes[keys]), mission.dimensions)
+                center = np.zeros(mission.dimensions) if center is None else center
             except ValueError as error:
                 option = next((name for name in sources.shapes[keys] if name != "spacing"), "shape")
                 findings.refuse((*keys, option), str(error), f"Change `{option}`")
         doubtful = any(findings.doubts(*keys, name) for name in Formation.model_fields)
-        laid.append(None if points is None or doubtful else place(points, formation.scale, formation.heading, center))
+        tilt = formation.tilt if mission.dimensions == 3 else 0.0
+        placed = None if points is None or doubtful else place(points, formation.scale, formation.heading, center, tilt)
+        laid.append(placed)
 
     assigned = [index for index, waypoint in enumerate(mission.waypoints) if waypoint.assign == "nearest"]
     for index in assigned if count > limits.ASSIGNED_AGENTS else ():
@@ -73,6 +82,26 @@ def lay_out(mission: Mission, sources: Sources, count: int, findings: Findings) 
             None if before is None or after is None or findings.problems else assign_nearest(before, after)
         )
     return laid
+
+
+def _common_level(mission: Mission) -> list[float] | None:
+    """In a planar mission, [z] of the first listed point that has one: points at that height lose nothing with it."""
+    listed = (row for _, formation in formations_of(mission) for row in formation.points or ())
+    return next((row[2:] for row in listed if row[2:]), None) if mission.dimensions == 2 else None
+
+
+def _padded(points: np.ndarray, dimensions: int) -> np.ndarray:
+    """Flat points in space lie at z = 0."""
+    return np.pad(points, ((0, 0), (0, dimensions - points.shape[1])))
+
+
+def _check_dimensions(formation: Formation, dimensions: int, keys: Keys, findings: Findings) -> None:
+    if dimensions == 2 and formation.shape in SOLIDS:
+        wrong_dimensions((*keys, "shape"), "this shape is not flat", "Add `dimensions: 3` to the mission", findings)
+    if dimensions == 2 and formation.tilt:
+        wrong_dimensions((*keys, "tilt"), "a tilt leaves the plane", "Add `dimensions: 3` to the mission", findings)
+    if dimensions == 3 and formation.plane and formation.file:
+        findings.refuse((*keys, "plane"), "with `dimensions: 3` a file keeps its z", "Remove this key")
 
 
 def _options(formation: Formation, keys: Keys, findings: Findings) -> dict[str, Any] | None:
@@ -94,24 +123,32 @@ def _options(formation: Formation, keys: Keys, findings: Findings) -> dict[str, 
     return None if faults else given
 
 
-def _from_file(formation: Formation, keys: Keys, findings: Findings) -> np.ndarray | None:
+def _from_file(formation: Formation, dimensions: int, keys: Keys, findings: Findings) -> np.ndarray | None:
     try:
         points = read_points(findings.origin.locate(str(formation.file)))
     except InputError as error:
         findings.file_failed((*keys, "file"), error)
         return None
+    if dimensions == 3:
+        return _padded(points, dimensions)
     axes = ["xyz".index(axis) for axis in formation.plane or "xy"]
     if max(axes) >= points.shape[1]:
         findings.refuse((*keys, "plane"), "the file gives no z", "Remove this key")
         return None
-    hidden = _distinct(points) - _distinct(points[:, axes])
-    if hidden and not formation.plane and not findings.doubts(*keys, "plane"):
-        plane = "xz" if _distinct(points[:, ::2]) >= _distinct(points[:, 1:]) else "yz"
-        what = f"dropping z puts {hidden:,} of the {len(points):,} points on top of others"
-        findings.refuse(
-            (*keys, "file"), what, f"For an upright formation add `plane: {plane}`; or insist on `plane: xy`"
-        )
+    if points.shape[1] == 3 and not formation.plane and not findings.doubts(*keys, "plane"):
+        _tell_of_dropped_z(points, (*keys, "file"), findings)
     return points[:, axes]
+
+
+def _tell_of_dropped_z(points: np.ndarray, keys: Keys, findings: Findings) -> None:
+    """Refuse a file whose points coincide without their z, and warn of any other whose z varies."""
+    plane = "xz" if np.ptp(points[:, 0]) >= np.ptp(points[:, 1]) else "yz"
+    mend = f"Keep z with `dimensions: 3`, lay an upright formation flat with `plane: {plane}`, or insist on `plane: xy`"
+    if hidden := _distinct(points) - _distinct(points[:, :2]):
+        what = f"dropping z puts {hidden:,} of the {len(points):,} points on top of others"
+        wrong_dimensions(keys, what, mend, findings)
+    elif _distinct(points[:, 2:]) > 1:
+        findings.warn(keys, f"z runs from {points[:, 2].min():g} to {points[:, 2].max():g} m, and is dropped", mend)
 
 
 def _distinct(points: np.ndarray) -> int:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from typing import cast
 
 import numpy as np
 
@@ -13,14 +14,17 @@ from missions.spec.mission import Mission
 from missions.spec.origin import Findings, Keys
 from missions.spec.resolve.fleet import matrices
 from missions.spec.resolve.rules import in_fleet, one_each, one_of
+from missions.spec.resolve.vectors import vector, vectors
 
 
 def disturbances(mission: Mission, count: int, findings: Findings) -> Iterator[Disturbance]:
     for index, spec in enumerate(mission.disturbances):
-        amplitude = np.array(spec.amplitude)
-        if amplitude.ndim == 1:
-            amplitude = np.tile(amplitude, (count, 1))
-        one_each(amplitude, count, ("disturbances", index, "amplitude"), findings)
+        keys, given = ("disturbances", index, "amplitude"), cast(list, spec.amplitude)
+        if isinstance(given[0], list):
+            amplitude = vectors(given, mission.dimensions, keys, findings)
+        else:
+            amplitude = np.tile(vector(given, mission.dimensions, keys, findings), (count, 1))
+        one_each(amplitude, count, keys, findings)
         if spec.type == "sine":
             yield Sine(amplitude, spec.period, math.radians(spec.phase))
         elif spec.type == "gust":
@@ -50,14 +54,14 @@ def world_events(mission: Mission, count: int, findings: Findings) -> Iterator[E
         action = _action(spec, keys, findings)
         agents = np.array(spec.agents or [], dtype=np.intp) - 1
         in_fleet(spec.agents or [], count, (*keys, "agents"), findings)
-        if action == "goto":
-            yield GoTo(spec.at, np.array(spec.goto))
-        elif action == "shove":
-            yield Shove(spec.at, agents, np.array(spec.shove))
+        if action == "goto" and spec.goto:
+            yield GoTo(spec.at, vector(spec.goto, mission.dimensions, (*keys, "goto"), findings))
+        elif action == "shove" and spec.shove:
+            yield Shove(spec.at, agents, vector(spec.shove, mission.dimensions, (*keys, "shove"), findings))
         elif action in ("mass", "damping") and spec.agents:
             changes += 1
             new = {
-                key: matrices(value, len(agents), mission.seed, (*keys, key), findings, changes)
+                key: matrices(value, len(agents), mission, (*keys, key), findings, changes)
                 for key, value in (("mass", spec.mass), ("damping", spec.damping))
                 if value is not None
             }
