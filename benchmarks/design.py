@@ -42,7 +42,7 @@ def grid() -> Iterator[Row]:
     yield "hlqr's design: times faster than python-control", theirs / ours, ">=", 50
 
     flown = (Lyapunov(A - B @ gain.K).cost(Q + gain.K.T @ gain.K) for gain in (paper, refined))
-    before, after = ([np.vdot(P_K, part) / np.vdot(P, part) - 1 for part in maneuvers(225)] for P_K in flown)
+    before, after = ([np.vdot(P_K, part) / np.vdot(P, part) - 1 for part in maneuvers(225, 2)] for P_K in flown)
     yield f"refinement: expected gap from {before[0]:.3%} to {after[0]:.4%}, a factor of", before[0] / after[0], ">=", 5
     yield f"  a translation's gap from {before[1]:z.4%} to {after[1]:z.4%}, a rise of", after[1] - before[1], "<=", 1e-9
 

@@ -1,4 +1,4 @@
-"""The world: planar agents, what they pay for, what disturbs them, and the simulator that flies them."""
+"""The world: agents, what they pay for, what disturbs them, and the simulator that flies them."""
 
 from formation.control import Observation
 

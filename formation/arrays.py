@@ -1,6 +1,6 @@
 """The array types of the world, and the sparse form of per-agent matrices."""
 
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +9,15 @@ from scipy import sparse
 Array = NDArray[np.floating[Any]]
 Mask = NDArray[np.bool_]
 Indices = NDArray[np.intp]
+Matrix: TypeAlias = Array | sparse.csr_array
+
+_DENSE_ENTRIES = 20_000
+"""Up to this size a dense product is done before SciPy has begun a sparse one."""
+
+
+def compact(matrix: sparse.csr_array) -> Matrix:
+    """The matrix in the form that multiplies fastest."""
+    return matrix.toarray() if matrix.shape[0] * matrix.shape[1] <= _DENSE_ENTRIES else matrix
 
 
 def block_diagonal(blocks: Array) -> sparse.csr_array:
@@ -20,6 +29,19 @@ def block_diagonal(blocks: Array) -> sparse.csr_array:
     return matrix
 
 
+def squared_lengths(vectors: Array) -> Array:
+    """Of vectors (..., d). Axis by axis is several times quicker than a sum along so short an axis."""
+    total = vectors[..., 0] ** 2
+    for axis in range(1, vectors.shape[-1]):
+        total += vectors[..., axis] ** 2
+    return total
+
+
 def lengths(vectors: Array) -> Array:
-    """Euclidean lengths of planar vectors (..., 2)."""
-    return np.sqrt(vectors[..., 0] ** 2 + vectors[..., 1] ** 2)
+    """Euclidean lengths of vectors (..., d)."""
+    return np.sqrt(squared_lengths(vectors))
+
+
+def times(matrices: Array, vectors: Array) -> Array:
+    """matrices[i] @ vectors[i], for stacks (N, r, c) and (N, c)."""
+    return np.einsum("nij,nj->ni", matrices, vectors)

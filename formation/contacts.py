@@ -1,16 +1,13 @@
 """Collisions and least separation, exact for straight motion between steps."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from formation.arrays import Array, Indices, Mask, lengths
-from formation.obstacles import Obstacle
-
-Places = NDArray[np.complexfloating]
-"""Points as x + iy, which NumPy handles much faster than rows of two."""
+from formation.obstacles import Solid
 
 _BATCH = 32
 """Steps examined together: one neighbour search serves them all."""
@@ -20,20 +17,25 @@ _MAX_PAIRS = 2_000_000
 
 
 class Contacts:
-    """Follows the agents' paths. A contact counts once, from when two bodies overlap until they part."""
+    """Follows the agents' paths. A contact counts once, from when two bodies overlap until they part.
 
-    def __init__(self, start: Array, radius: Array, obstacles: tuple[Obstacle, ...]) -> None:
+    Paths are kept axis by axis, (d, T, N), which NumPy handles much faster than rows of two or three.
+    """
+
+    def __init__(self, start: Array, radius: Array, obstacles: Sequence[Solid]) -> None:
         self._radius, self._obstacles = radius, obstacles
-        self._path = [start[:, 0] + 1j * start[:, 1]] * 2
+        self._path = np.empty((start.shape[1], _BATCH + 1, len(start)))
+        self._path[:, :2], self._length = start.T[:, None], 2
         self._count = 0
         self._least = float(KDTree(start).query(start, k=2)[0][:, 1].min())
         self._pairs: Indices = np.empty(0, np.intp)
         self._blocked = np.zeros((len(obstacles), len(start)), bool)
 
     def add(self, positions: Array) -> None:
-        """The agents have moved on to `positions` (N, 2)."""
-        self._path.append(positions.view(complex)[:, 0])
-        if len(self._path) > _BATCH:
+        """The agents have moved on to `positions` (N, d)."""
+        self._path[:, self._length] = positions.T
+        self._length += 1
+        if self._length > _BATCH:
             self._catch_up()
 
     @property
@@ -56,19 +58,19 @@ class Contacts:
         return mask
 
     def _catch_up(self) -> None:
-        if len(self._path) > 1:
-            path, self._path = np.array(self._path), self._path[-1:]
-            self._meet_obstacles(_points(path))
+        if self._length > 1:
+            path = self._path[:, : self._length]
+            if self._obstacles:
+                self._meet_obstacles(path.transpose(1, 2, 0))
             if math.isfinite(self._least):
                 self._meet_agents(path)
+            self._path[:, 0], self._length = path[:, -1], 1
 
     def _meet_obstacles(self, path: Array) -> None:
-        if not self._obstacles:
-            return
+        """Along a path (T, N, d)."""
         low, high = path.min(axis=0) - self._radius[:, None], path.max(axis=0) + self._radius[:, None]
         for blocked, obstacle in zip(self._blocked, self._obstacles, strict=True):
-            near = np.flatnonzero(((high >= obstacle.bounds[0]) & (low <= obstacle.bounds[1])).all(axis=1))
-            if not len(near):
+            if not len(near := np.flatnonzero(obstacle.near(low, high))):
                 continue
             part, radius = path[:, near], self._radius[near]
             room = obstacle.distance(part) - radius
@@ -77,55 +79,69 @@ class Contacts:
             step, agent = np.nonzero(
                 ~inside[:-1] & (inside[1:] | (room[:-1] + room[1:] < lengths(np.diff(part, axis=0))))
             )
-            self._count += int((obstacle.clearance(part[step, agent], part[step + 1, agent]) < radius[agent]).sum())
+            if len(step):
+                self._count += int((obstacle.clearance(part[step, agent], part[step + 1, agent]) < radius[agent]).sum())
             blocked[near] = inside[-1]
 
-    def _meet_agents(self, path: Places) -> None:
-        """Examine the pairs that can matter along a path (T, N)."""
-        count, matters = path.shape[1], max(self._least, 2 * float(self._radius.max()))
+    def _meet_agents(self, path: Array) -> None:
+        """Examine the pairs that can matter along a path (d, T, N)."""
+        (_, steps, count), matters = path.shape, max(self._least, 2 * float(self._radius.max()))
         if count <= _ALL_PAIRS:
             i, j = np.triu_indices(count, 1)
         else:
             # Each path stays within `stray` of its chord. A drift that all chords share brings no one closer.
-            chord = path[-1] - path[0]
-            stray = np.abs(path - path[0] - np.linspace(0, 1, len(path))[:, None] * chord).max(axis=0)
-            roam = float((np.abs(chord - chord.mean()) / 2 + stray).max())
-            if roam > 2 * matters and len(path) > 2:
-                self._meet_agents(path[: len(path) // 2 + 1])
-                self._meet_agents(path[len(path) // 2 :])
+            chord = path[:, -1] - path[:, 0]
+            stray = _stray(path, chord)
+            roam = float((_norm(chord - chord.mean(axis=1, keepdims=True)) / 2 + stray).max())
+            if roam > 2 * matters and steps > 2:
+                self._meet_agents(path[:, : steps // 2 + 1])
+                self._meet_agents(path[:, steps // 2 :])
                 return
-            i, j = _near_pairs(path[0] + chord / 2, matters + 2 * roam).T
-            first, last = path[0, i] - path[0, j], path[-1, i] - path[-1, j]
-            self._least = min(self._least, float(np.abs(last).min(initial=math.inf)))
-            bound = np.maximum(self._least * (1 + 1e-12), self._radius[i] + self._radius[j])
+            i, j = _near_pairs((path[:, 0] + chord / 2).T, matters + 2 * roam).T
+            first, last = (path[:, k].take(i, axis=1) - path[:, k].take(j, axis=1) for k in (0, -1))
+            self._least = min(self._least, float(_norm(last).min(initial=math.inf)))
+            bound = np.maximum(self._least * (1 - 1e-9), self._radius[i] + self._radius[j])
             near = _closest(first, last) < bound + stray[i] + stray[j]
             i, j = i[near], j[near]
-        apart = path[:, i] - path[:, j]
-        closest = _closest(apart[:-1], apart[1:])
+        apart = path.take(i, axis=2) - path.take(j, axis=2)
+        closest = _closest(apart[:, :-1], apart[:, 1:])
         self._least = min(self._least, float(closest.min(initial=math.inf)))
 
         reach = (self._radius[i] + self._radius[j]) * (1 - 1e-9)  # bodies that just touch have not collided
         met = np.flatnonzero((closest < reach).any(axis=0))
-        keys, overlap = i[met] * count + j[met], np.abs(apart[:, met]) < reach[met]
+        if not len(met):
+            self._pairs = met
+            return
+        keys, overlap = i[met] * count + j[met], _norm(apart[:, :, met]) < reach[met]
         overlap[0] = np.isin(keys, self._pairs)
         self._count += int(((closest[:, met] < reach[met]) & ~overlap[:-1]).sum())
         self._pairs = keys[overlap[-1]]
 
 
-def _points(places: Places) -> Array:
-    return places[..., None].view(float)
+def _dot(a: Array, b: Array) -> Array:
+    return np.einsum("i...,i...->...", a, b)
 
 
-def _closest(start: Places, end: Places) -> Array:
-    """The least distance from the origin of each straight segment."""
+def _norm(vectors: Array) -> Array:
+    return np.sqrt(_dot(vectors, vectors))
+
+
+def _stray(path: Array, chord: Array) -> Array:
+    """How far (N,) each agent's path leaves even motion along its chord."""
+    off = path - path[:, :1]
+    off -= np.linspace(0, 1, path.shape[1])[:, None] * chord[:, None]
+    return np.sqrt(_dot(off, off).max(axis=0))
+
+
+def _closest(start: Array, end: Array) -> Array:
+    """The least distance from the origin of each straight segment, with ends (d, ...)."""
     move = end - start
-    when = np.clip(-(start * move.conj()).real / np.maximum((move * move.conj()).real, 1e-300), 0, 1)
-    return np.abs(start + when * move)
+    when = (-_dot(start, move) / np.maximum(_dot(move, move), 1e-300)).clip(0, 1)
+    return _norm(start + when * move)
 
 
-def _near_pairs(places: Places, distance: float) -> Indices:
+def _near_pairs(points: Array, distance: float) -> Indices:
     """Pairs (P, 2) within `distance`. In a large fleet that is blowing up, it shrinks until they fit in memory."""
-    points = _points(places)
     tree = KDTree(points, balanced_tree=False, compact_nodes=False)
     if len(points) ** 2 > 2 * _MAX_PAIRS:
         sample = points[:: len(points) // 100]

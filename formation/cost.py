@@ -3,14 +3,15 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
 from scipy import sparse
 
-from formation.arrays import Mask
+from formation.arrays import Array, Mask, Matrix, compact
 
 
 @dataclass(frozen=True, eq=False)
 class Cost:
-    """Q = (formation L + leader Λ) ⊗ I₄ and R = effort I, on x_i = (q_i − h_i, q̇_i)."""
+    """Q = (formation L + leader Λ) ⊗ I and R = effort I, on x_i = (q_i − h_i, q̇_i − ḣ_i)."""
 
     graph: sparse.csr_array
     """Symmetric weighted adjacency (N, N) of the formation graph, whose Laplacian is L."""
@@ -19,9 +20,18 @@ class Cost:
     formation: float = 1.0
     leader: float = 1.0
     effort: float = 1.0
+    dimensions: int = 2
 
     @cached_property
     def matrix(self) -> sparse.csr_array:
         """formation L + leader Λ, (N, N)."""
         diagonal = self.formation * self.graph.sum(axis=1) + self.leader * self.leaders
         return sparse.csr_array(sparse.diags_array(diagonal.astype(float)) - self.formation * self.graph)
+
+    @cached_property
+    def _compact(self) -> Matrix:
+        return compact(self.matrix)
+
+    def price(self, x: Array) -> float:
+        """xᵀQx for errors (N, 2d), or the sum for several side by side."""
+        return float(np.vdot(x, self._compact @ x))

@@ -15,12 +15,12 @@ class Disturbance(Protocol):
         """How fast the force changes, in rad/s; the integrator subdivides its step to follow."""
 
     def __call__(self, t: float) -> Array:
-        """The force (N, 2) at time `t`."""
+        """The force (N, d) at time `t`."""
 
 
 @dataclass(frozen=True, eq=False)
 class Constant:
-    """d = amplitude (N, 2)."""
+    """d = amplitude (N, d)."""
 
     amplitude: Array
     rate = 0.0
@@ -86,7 +86,7 @@ def _draw(gust: Gust, knot: int) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Pulse:
-    """A sin² bump from `start` that delivers `impulse` (N, 2), in N s, over `duration`."""
+    """A sin² bump from `start` that delivers `impulse` (N, d), in N s, over `duration`."""
 
     impulse: Array
     start: float

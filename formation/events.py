@@ -8,7 +8,7 @@ from formation.arrays import Array, Indices
 
 @dataclass(frozen=True, eq=False)
 class ChangeAgents:
-    """The agents (k indices from 0) take a new mass or damping, (k, 2, 2) each, and keep their velocity."""
+    """The agents (k indices from 0) take a new mass or damping, (k, d, d) each, and keep their velocity."""
 
     at: float
     agents: Indices
@@ -26,7 +26,7 @@ class ChangeAgents:
 
 @dataclass(frozen=True, eq=False)
 class Shove:
-    """A short disturbance that would add `velocity` (2,), in m/s, to each of the agents if nothing resisted it."""
+    """A short disturbance that would add `velocity` (d,), in m/s, to each of the agents if nothing resisted it."""
 
     at: float
     agents: Indices
@@ -35,7 +35,7 @@ class Shove:
 
 @dataclass(frozen=True, eq=False)
 class GoTo:
-    """The current waypoint's centroid moves to `center` (2,), and it lasts until the agents settle there."""
+    """The current waypoint's centroid moves to `center` (d,), and it lasts until the agents settle there."""
 
     at: float
     center: Array

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from formation.arrays import Array, block_diagonal
-from formation.control import ControlError, Feedback, relative
+from formation.control import ControlError, Feedback
 from formation.route import INSTANT
 from formation.streams import stream
 
@@ -39,10 +39,10 @@ class Network:
         self._salt = int(stream(seed, "network").integers(2**63))
         self._samples = 0
         self._gain: Feedback | None = None
-        self._link_keys, self._copies = np.zeros(0, np.uint64), np.zeros((0, 4))
+        self._link_keys, self._copies = np.zeros(0, np.uint64), np.zeros((0, 0))
 
-    def feedback(self, gain: Feedback | None, state: Array, target: Array) -> Array | None:
-        """Exchange one round of measured states (N, 4), and return −K x (N, 2) as the receivers compute it."""
+    def feedback(self, gain: Feedback | None, state: Array, goal: Array) -> Array | None:
+        """Exchange one round of measured states (N, 2d), and return −K x (N, d) as the receivers compute it."""
         self._in_transit.append(state)
         self._samples += 1
         if gain is None:
@@ -53,8 +53,8 @@ class Network:
         self._copies[arrived] = self._in_transit[0][self._senders[arrived]]
         self.sent += len(arrived)
         self.lost += len(arrived) - int(arrived.sum())
-        others = relative(self._copies, target[self._senders])
-        return -(self._own @ relative(state, target).ravel() + self._remote @ others.ravel()).reshape(-1, 2)
+        others = self._copies - goal[self._senders]
+        return -(self._own @ (state - goal).ravel() + self._remote @ others.ravel()).reshape(len(state), -1)
 
     def _connect(self, gain: Feedback) -> None:
         """Split K into each agent's own block and one block per directed link."""
@@ -63,21 +63,21 @@ class Network:
                 f"the gain uses {gain.links:,} links, and `network` simulates at most {MAX_LINKS:,}. "
                 "Use hlqr or hrl with small clusters, or ren with `graph: formation`."
             )
-        K = gain.matrix().tobsr((2, 4))
-        count = K.shape[0] // 2
+        count, n = self._in_transit[0].shape
+        K = gain.matrix().tobsr((d := n // 2, n))
         receivers = np.repeat(np.arange(count), np.diff(K.indptr))
         own = receivers == K.indices
-        diagonal = np.zeros((count, 2, 4))
+        diagonal = np.zeros((count, d, n))
         diagonal[receivers[own]] = K.data[own]
         receivers, self._senders = receivers[~own], K.indices[~own]
         layout = (K.data[~own], np.arange(len(receivers)), np.searchsorted(receivers, np.arange(count + 1)))
-        self._remote = sparse.bsr_array(layout, shape=(2 * count, 4 * len(receivers)), blocksize=(2, 4)).tocsr()
+        self._remote = sparse.bsr_array(layout, shape=(d * count, n * len(receivers)), blocksize=(d, n)).tocsr()
         self._own = block_diagonal(diagonal)
         # A new link starts from its sender's state of one delay ago. An old one keeps what it last received.
         keys = _mix((receivers * count + self._senders).astype(np.uint64) + np.uint64(self._salt))
         copies = self._in_transit[0][self._senders]
         _, now, before = np.intersect1d(keys, self._link_keys, assume_unique=True, return_indices=True)
-        copies[now] = self._copies[before]
+        copies[now] = self._copies[before].reshape(-1, n)
         self._gain, self._link_keys, self._copies = gain, keys, copies
 
     def _uniform(self) -> Array:

@@ -1,10 +1,11 @@
-"""Measurement noise."""
+"""What is measured, and how well."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from formation.arrays import Array
+from formation.state import position
 
 
 @dataclass(frozen=True)
@@ -13,14 +14,16 @@ class Sensors:
 
     position_noise: float = 0.0
     velocity_noise: float = 0.0
+    velocity: bool = True
+    """Whether velocities are measured at all."""
 
     @property
     def noisy(self) -> bool:
         return self.position_noise > 0 or self.velocity_noise > 0
 
     def measure(self, state: Array, random: np.random.Generator) -> Array:
-        """The states (N, 4) as the sensors report them."""
-        if not self.noisy:
-            return state
-        spread = (self.position_noise, self.position_noise, self.velocity_noise, self.velocity_noise)
-        return state + random.standard_normal(state.shape) * spread
+        """The readings of the states (N, 2d): all of them, or the positions (N, d) alone."""
+        if self.noisy:
+            spread = np.repeat([self.position_noise, self.velocity_noise], state.shape[-1] // 2)
+            state = state + random.standard_normal(state.shape) * spread
+        return state if self.velocity else position(state)

@@ -1,22 +1,27 @@
-"""The one simulator: headless runs, the window and sweeps all step this object."""
+"""The one simulator: headless runs, the window, sweeps and the environments all step this object."""
 
 import bisect
 from typing import Literal
 
 import numpy as np
 
+from formation import advice
 from formation.agents import saturate
-from formation.arrays import Array, Mask, lengths
+from formation.arrays import Array, Mask
 from formation.contacts import Contacts
 from formation.control import Command, ControlError, Controller, Observation
-from formation.disturbances import Disturbance, Pulse
+from formation.deviation import Deviation
+from formation.disturbances import Pulse
 from formation.events import ChangeAgents, Event, GoTo
 from formation.integrators import Integrator, Surroundings
 from formation.network import Network
+from formation.reference import Target
 from formation.route import INSTANT, Leg, Route
 from formation.safety.filter import SafetyFilter
 from formation.safety.tally import Tally
+from formation.state import position, state_of, velocity
 from formation.streams import stream
+from formation.wind import Wind
 from formation.world import World
 
 Status = Literal["ok", "diverged", "timeout", "failed"]
@@ -28,41 +33,51 @@ def _runaway(start: Array, points: Array) -> float:
 
 
 class Simulator:
-    """Flies one controller through a world.
+    """Flies one controller through a world. The order within a step is
 
-    The order within a step: events, sense, communicate, control, saturate and filter within the same limit
-    (`_decide`), then disturb, integrate, account (`_move`). Between steps the present force is already decided.
-    Arrays are replaced, never changed in place, so whoever reads one may keep it.
+        events, reference, sense (`_begin_step`), estimate (in the controller), communicate, control (`evaluate`),
+        saturate, filter (`apply`), integrate, account (`_move`).
+
+    Between steps the present force is already decided. With no controller the caller holds the loop: whenever
+    `at_sample`, it reads `observation` and calls `apply`. Arrays are replaced, never changed in place, so whoever
+    reads one may keep it.
     """
 
-    def __init__(self, world: World, controller: Controller) -> None:
+    observation: Observation
+    """Of the last sample."""
+    goal: Target
+    """The reference now."""
+
+    def __init__(self, world: World, controller: Controller | None) -> None:
         self.world, self.fleet = world, world.fleet
         self.route = Route(world.start, world.legs)
-        self.contacts = Contacts(world.start, world.fleet.radius, world.obstacles)
+        self.contacts = Contacts(world.start, world.fleet.radius, world.solids)
+        self.deviation = Deviation()
         self.network = None if world.radio is None else Network(world.radio, world.sample_period, world.seed)
         self.status: Status = "ok"
         self.message: str | None = None
         self.t = self.J = self.J_u = 0.0
         self._zero = np.zeros_like(world.start, dtype=float)
-        self.state: Array = np.hstack([world.start, self._zero])
+        self.wind = Wind(world.disturbances, world.unmeasured, self._zero)
+        self.state: Array = state_of(world.start)
         self.force: Array = self._zero
-        """The applied u (N, 2), without d."""
+        """The applied u (N, d), without the disturbance."""
         self.impulse: Array = self._zero
-        """∫(u + d) since the start, (N, 2)."""
+        """∫(u + d) since the start, (N, d)."""
         self.command = Command(force=self._zero)
         self.filtered: Mask = np.zeros(len(world.start), bool)
         """The agents (N,) whose force the safety filter changed at the last sample."""
+        self.at_sample = True
 
         self._controller, self._integrator = controller, Integrator(world.fleet)
         self._filter = None if world.safety_margin is None else SafetyFilter(world, world.safety_margin)
         self._noise = stream(world.seed, "noise")
         self._events = sorted(world.events, key=lambda event: event.at)
-        self._disturbances: list[Disturbance] = list(world.disturbances)
-        self._steps_per_sample = world.steps_per_sample
+        self._steps_per_sample, self._period = world.steps_per_sample, world.sample_period
         self._step, self._steps = world.sample_period / self._steps_per_sample, 0
-        self._applied: Array = self._zero
-        self._drift: Array = self._zero
-        self._around: tuple[Leg | None, int, Surroundings] | None = None
+        self._applied: Array | float = self._zero
+        self._drift: Array | float = 0.0
+        self._around: tuple[Leg | None, Surroundings | None] = (None, None)
         self._runaway = max(_runaway(world.start, leg.points) for leg in world.legs)
         self._guarded(move=False)
 
@@ -72,9 +87,19 @@ class Simulator:
         return self.status != "ok" or (self.route.arrived and not any(isinstance(e, GoTo) for e in self._events))
 
     @property
+    def position(self) -> Array:
+        """q (N, d)."""
+        return position(self.state)
+
+    @property
+    def velocity(self) -> Array:
+        """q̇ (N, d)."""
+        return velocity(self.state)
+
+    @property
     def target(self) -> Array:
-        """h (N, 2) now."""
-        return self.route.target(self.t)
+        """h (N, d) now."""
+        return self.goal.position
 
     @property
     def safety(self) -> Tally | None:
@@ -82,11 +107,8 @@ class Simulator:
         return None if self._filter is None else self._filter.tally
 
     def disturbance(self, t: float) -> Array:
-        """d (N, 2) at time `t`."""
-        total = self._zero
-        for one in self._disturbances:
-            total = one(t) if total is self._zero else total + one(t)
-        return total
+        """d (N, d) at time `t`, measured or not."""
+        return self.wind.total(t)
 
     def schedule(self, event: Event) -> None:
         """Add an event that lies ahead. The flight goes on as if the world had held it from the start."""
@@ -98,76 +120,99 @@ class Simulator:
         """Advance by one step, or less if the waypoint ends sooner."""
         self._guarded(move=True)
 
+    def evaluate(self, command: Command, network: Network | None) -> Array:
+        """The force (N, d) that a command asks for now, when the agents hear of each other over `network`."""
+        sampled, goal, open_loop = self.world.control_period is not None, self.goal, command.force
+        if command.feedforward is not None and sampled:
+            # A held force acts half a sample late, so it is made for the sample's middle.
+            now, before = (self.wind.cancellable(max(t, 0.0)) for t in (self.t, self.t - self._period))
+            open_loop = command.open_loop(self.route.target(self.t + self._period / 2), 1.5 * now - 0.5 * before)
+        elif command.feedforward is not None:
+            open_loop = command.open_loop(goal, self.wind.cancellable(self.t))
+        state = (command.estimate or self.observation).state if sampled else self.state
+        if network is None:
+            return command.total(command.feedback(state - goal.state), open_loop)
+        return command.total(network.feedback(command.gain, state, goal.state), open_loop)
+
+    def apply(self, command: Command) -> None:
+        """Make this the command of the present sample."""
+        self.command = command
+        self.force = saturate(self.evaluate(command, self.network), self.fleet.max_force)
+        if self._filter is not None:
+            self.force = self._filter.apply(self.fleet, self.observation, self.force)
+            self.filtered = self._filter.changed
+
     def _guarded(self, move: bool) -> None:
         try:
-            whole = self._move() if move else True
+            if move:
+                self._move()
             if self.status == "ok":
-                self._decide(sample=whole and self._steps % self._steps_per_sample == 0)
+                self._begin_step()
         except ControlError as error:
             self.status, self.message = "failed", str(error)
 
-    def _decide(self, sample: bool) -> None:
+    def _begin_step(self) -> None:
         while self._events and self._events[0].at <= self.t + INSTANT:
             self._happen(self._events.pop(0))
-        last = self._disturbances[-1] if self._disturbances else None
-        if isinstance(last, Pulse) and self.t >= last.start + last.duration:
-            self._disturbances.pop()
-        goal = self.route.goal(self.t)
-        if not sample:
-            if self.world.control_period is None:
-                self.force = saturate(self.command.evaluate(self.state - goal), self.fleet.max_force)
-            return
-        seen = self._sense(goal)
-        self.command = self._controller.act(seen)
-        if self.network is None:
-            force = self.command.evaluate(seen.state - goal)
-        else:
-            force = self.command.total(self.network.feedback(self.command.gain, seen.state, seen.target))
-        self.force = saturate(force, self.fleet.max_force)
-        if self._filter is not None:
-            self.force = self._filter.apply(self.fleet, seen, self.force)
-            self.filtered = self._filter.changed
+        if self.wind.shoves:
+            self.wind.forget_shoves(self.t)
+        self.goal = self.route.target(self.t)
+        self.deviation.add(self.state - self.goal.state)
+        if self.at_sample:
+            self.observation = self._sense()
+            if self._controller is not None:
+                self.apply(self._controller.act(self.observation))
+        elif self.world.control_period is None:
+            self.force = saturate(self.evaluate(self.command, None), self.fleet.max_force)
 
-    def _sense(self, goal: Array) -> Observation:
-        state, period = self.world.sensors.measure(self.state, self._noise), self.world.sample_period
-        force, drift, self._applied, self._drift = self._applied / period, self._drift / period, self._zero, self._zero
-        return Observation(self.t, state, goal[:, :2], force, self.disturbance(self.t), drift, self.route.index)
+    def _sense(self) -> Observation:
+        goal, readings = self.goal, self.world.sensors.measure(self.state, self._noise)
+        state = readings if self.world.sensors.velocity else state_of(readings, np.full_like(readings, np.nan))
+        force, drift = (
+            part / self._period if isinstance(part, np.ndarray) else self._zero for part in (self._applied, self._drift)
+        )
+        self._applied = self._drift = 0.0
+        wind, waypoint = self.wind.measured(self.t), self.route.index
+        return Observation(
+            self.t, state, goal.position, force, wind, drift, waypoint, goal.velocity, goal.acceleration, readings
+        )
 
     def _surroundings(self) -> Surroundings:
-        """The same object for as long as the leg and the number of disturbances last."""
-        if self._around is None or self._around[:2] != (self.route.leg, len(self._disturbances)):
-            wind, rate = (
-                self.disturbance if self._disturbances else None,
-                max((d.rate for d in self._disturbances), default=0),
-            )
-            around = Surroundings(self.route.goal, wind, rate, self.route.leg.cost.matrix)
-            self._around = (self.route.leg, len(self._disturbances), around)
-        return self._around[2]
+        """The same object for as long as the leg lasts."""
+        leg, around = self._around
+        if around is None or leg is not self.route.leg:
+            around = Surroundings(self.route.target, self.wind, self.route.leg.cost.price)
+            self._around = (self.route.leg, around)
+        return around
 
-    def _move(self) -> bool:
-        """Integrate up to the next step's end or the waypoint's; say whether it was the step's."""
+    def _move(self) -> None:
+        """Integrate up to the next step's end, or the waypoint's if that comes first."""
         end = (self._steps + 1) * self._step
         whole = end <= self.route.deadline + INSTANT
         end = end if whole else self.route.deadline
         span = self._step if abs(end - self.t - self._step) < INSTANT else end - self.t
-        around = self._surroundings()
         if self.world.control_period is None and self.command.gain is not None:
-            motion = self._integrator.follow(self.state, self.force, self.command, self.t, span, around)
+            motion = self._integrator.follow(self.state, self.command, self.t, span, self._surroundings())
         else:
-            motion = self._integrator.hold(self.state, self.force, self.t, span, around)
+            motion = self._integrator.hold(self.state, self.force, self.t, span, self._surroundings())
 
         if not np.vdot(motion.state, motion.state) < self._runaway:
-            self.status, self.message = "diverged", self._explain_divergence()
-            return whole
+            self.status, self.message = (
+                "diverged",
+                advice.on_divergence(self.world, self.t, self.position - self.target),
+            )
+            return
         self.t, self.state, self._steps = end, motion.state, self._steps + whole
-        self.J += motion.error_cost + self.route.leg.cost.effort * motion.effort
+        self.at_sample = whole and self._steps % self._steps_per_sample == 0
+        self.J += float(motion.error_cost) + self.route.leg.cost.effort * motion.effort
         self.J_u += motion.effort
-        self._applied, self._drift = self._applied + motion.impulse, self._drift + motion.drift
+        self._applied, self._drift = self._applied + motion.impulse, self._drift + motion.measured_drift
         self.impulse = self.impulse + motion.impulse + motion.drift
-        self.contacts.add(self.state[:, :2])
-        if timeout := self.route.progress(self.t, self.state):
-            self.status, self.message = "timeout", timeout
-        return whole
+        self.contacts.add(position(self.state))
+        if self.route.progress(self.t, self.state):
+            self.goal = self.route.target(self.t)
+            causes = advice.on_timeout(self.world, self.command, self.filtered)
+            self.status, self.message = "timeout", self.route.explain_timeout(self.state, causes)
 
     def _happen(self, event: Event) -> None:
         if isinstance(event, ChangeAgents):
@@ -179,14 +224,4 @@ class Simulator:
         else:
             impulse = self._zero.copy()
             impulse[event.agents] = self.fleet.mass[event.agents] @ event.velocity
-            self._disturbances.append(Pulse(impulse, self.t))
-
-    def _explain_divergence(self) -> str:
-        errors = lengths(self.state[:, :2] - self.target)
-        mend = "Check the gain, and that max_force can resist the disturbances."
-        if self.world.control_period is not None:
-            mend = "Shorten simulation.control_period or network.delay, or raise weights.effort."
-        return (
-            f"the flight blew up at {self.t:.2f} s, with agent {int(errors.argmax()) + 1} "
-            f"{errors.max():.3g} m from its target. {mend}"
-        )
+            self.wind.shove(Pulse(impulse, self.t))

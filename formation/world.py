@@ -15,7 +15,7 @@ from formation.sensors import Sensors
 
 @dataclass(frozen=True, eq=False)
 class World:
-    """Constant: the state of a flight lives in its `Simulator`. The agents start at rest, at `start` (N, 2)."""
+    """Constant: the state of a flight lives in its `Simulator`. The agents start at rest, at `start` (N, d)."""
 
     fleet: Fleet
     start: Array
@@ -36,15 +36,32 @@ class World:
     downwash: float = 0.0
     """Distance in m that the filter keeps between centres straight above each other, where the margin gives less."""
 
+    unmeasured: tuple[Disturbance, ...] = ()
+    """Further disturbances, of which no controller and no filter is told."""
+
     def __post_init__(self) -> None:
         imperfect = self.sensors.noisy or self.radio not in (None, Radio()) or self.safety_margin is not None
-        if imperfect and self.control_period is None:
+        if (imperfect or self.needs_estimates) and self.control_period is None:
             object.__setattr__(self, "control_period", self.step)
 
     @property
     def solids(self) -> tuple[Solid, ...]:
         """All that an agent can touch, other than another agent."""
         return self.obstacles if self.arena is None else (*self.obstacles, self.arena)
+
+    @property
+    def dimensions(self) -> int:
+        return self.start.shape[1]
+
+    @property
+    def needs_estimates(self) -> bool:
+        """Whether velocities or some wind must be inferred."""
+        return not self.sensors.velocity or bool(self.unmeasured)
+
+    @property
+    def tracks(self) -> bool:
+        """Whether some target has a velocity and an acceleration to be tracked, as a jump or a glide has not."""
+        return any(leg.reference is not None for leg in self.legs)
 
     @property
     def lag(self) -> int:

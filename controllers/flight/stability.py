@@ -20,7 +20,7 @@ _DELAY_SECONDS, _DELAY_SAMPLES, _DELAY_GROWTH = 200.0, 20_000, 100.0
 
 
 def is_stable(A: Array, B: Array, gain: Gain, period: float | None) -> bool:
-    """For planar agents A (N, 4, 4), B (N, 4, 2); `period` None is continuous feedback.
+    """For agents A (N, 2d, 2d), B (N, 2d, d); `period` None is continuous feedback.
 
     Up to 150 agents, by the closed loop's eigenvalues. For more, the sampled loop is run from a random state at a
     period 10% longer, where an instability is fast enough to show; Theorem 1 then vouches for the continuous one.
@@ -38,7 +38,7 @@ def is_stable(A: Array, B: Array, gain: Gain, period: float | None) -> bool:
         damping = mass_and_damping(A, B)[1]
         if np.linalg.eigvalsh(damping + damping.transpose(0, 2, 1)).min() < gain.stiffness * period:
             return False
-    x = np.random.default_rng(0).standard_normal(4 * len(A))
+    x = np.random.default_rng(0).standard_normal(Phi.shape[0])
     for _ in range(_STEPS):
         x = Phi @ x + Gamma @ gain.control(x)
         if np.abs(x).max() > _GROWTH:
@@ -50,9 +50,9 @@ def survives_delay(A: Array, B: Array, gain: Gain, period: float, lag: int) -> b
     """Whether the loop stays bounded, run from a random state, when agents hear of each other `lag` samples late."""
     Phi, Gamma = map(block_diagonal, held_response(A, B, period))
     K = gain.matrix()
-    own = K.multiply(block_diagonal(np.ones((len(A), 2, 4))))
+    own = K.multiply(block_diagonal(np.ones_like(B).swapaxes(1, 2)))
     present, late = Phi - Gamma @ own, Gamma @ (K - own)
-    past = deque([np.random.default_rng(0).standard_normal(4 * len(A))], maxlen=lag + 1)
+    past = deque([np.random.default_rng(0).standard_normal(Phi.shape[0])], maxlen=lag + 1)
     samples, early = min(round(_DELAY_SECONDS / period), _DELAY_SAMPLES), 0.0
     for sample in range(samples):
         past.append(present @ past[-1] - late @ past[0])

@@ -14,7 +14,7 @@ from controllers.hierarchy import Clusters, Hierarchy, split
 from controllers.refinement import improve
 from controllers.weights import Objective
 from formation.agents import Fleet
-from formation.control import Command, ControlError, Observation
+from formation.control import Command, ControlError, Feedforward, Observation
 from formation.cost import Cost
 from learning.samples import Array
 
@@ -39,7 +39,7 @@ def refined(gain: Gain, A: Array, B: Array, stage: Stage, period: float | None, 
     """The refinement of `gain` on the model (A, B) if that is better and stable; else `gain`, with a note."""
     if len(stage.hierarchy.clusters) == 1:
         return gain  # it is optimal already
-    result = improve(unstack(A, B), stage.objective, stage.hierarchy, gain, maneuvers(len(A)))
+    result = improve(unstack(A, B), stage.objective, stage.hierarchy, gain, maneuvers(len(A), stage.cost.dimensions))
     if result.improved and is_stable(A, B, result.gain, period):
         return result.gain
     reason = "was unstable at the control period" if result.improved else "was no better"
@@ -57,10 +57,18 @@ def model_gain(fleet: Fleet, stage: Stage, refine: bool, period: float | None, n
     return refined(gain, A, B, stage, period, notes) if refine else gain
 
 
+def model_command(
+    fleet: Fleet, stage: Stage, feedforward: bool, refine: bool, period: float | None, notes: list[str]
+) -> Command:
+    """That gain, and if asked the feedforward of the same model."""
+    gain = model_gain(fleet, stage, refine, period, notes)
+    return Command(gain, feedforward=Feedforward(fleet.mass, fleet.damping) if feedforward else None)
+
+
 class Designed:
     """Flies `law(*inputs(observation))`, designing again only when one of those inputs is a new object."""
 
-    def __init__(self, law: Callable[..., Gain], inputs: Callable[[Observation], Sequence[object]]) -> None:
+    def __init__(self, law: Callable[..., Command], inputs: Callable[[Observation], Sequence[object]]) -> None:
         self._law, self._inputs = law, inputs
         self._designed_for: Sequence[object] | None = None
         self._command = Command()
@@ -68,5 +76,5 @@ class Designed:
     def act(self, observation: Observation) -> Command:
         inputs = self._inputs(observation)
         if inputs != self._designed_for:
-            self._command, self._designed_for = Command(self._law(*inputs)), inputs
+            self._command, self._designed_for = self._law(*inputs), inputs
         return self._command

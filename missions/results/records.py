@@ -19,7 +19,7 @@ class Trajectory:
     t: np.ndarray
     """(T,)."""
     q: np.ndarray
-    """Positions, (T, N, 2)."""
+    """Positions, (T, N, d)."""
     v: np.ndarray
     """Velocities."""
     u: np.ndarray
@@ -73,7 +73,11 @@ class Run:
     notes: list[str] = field(default_factory=list)
     trajectory: Trajectory | None = field(default=None, repr=False)
     K: np.ndarray | None = field(default=None, repr=False)
-    """The last gain, (2N, 4N), for up to 500 agents."""
+    """The last gain, (dN, 2dN), for up to 500 agents."""
+    tracking_error: float | None = None
+    """The largest distance of an agent from its target at any time, in m."""
+    shape_error: float | None = None
+    """The same once the fleet's mean offset is taken away."""
 
     def summary(self) -> dict[str, Any]:
         """All but the arrays."""

@@ -11,6 +11,13 @@ def figure(value: float) -> str:
     return f"{value:,.2f}" if 1 <= abs(value) < 1e7 or value == 0 else f"{value:.4g}"
 
 
+def distance(metres: float) -> str:
+    """In the unit that suits its size."""
+    if metres >= 0.9995:
+        return f"{metres:.3g} m" if metres < 999.5 or metres >= 1e6 else f"{metres:,.0f} m"
+    return f"{1000 * metres:.0f} mm" if metres >= 0.00995 else f"{1000 * metres:.1f} mm"
+
+
 def _name(run: Run) -> str:
     return printable(" → ".join([run.controller, *(switch["to"] for switch in run.switches)]))
 
@@ -31,6 +38,8 @@ def table(results: Results) -> tuple[list[str], list[list[str]]]:
         "J": lambda run: None if run.J is None else figure(run.J),
         "J_u": lambda run: None if run.J_u is None else figure(run.J_u),
         "gap to LQR": lambda run: None if (gap := results.gap(run)) is None else f"{gap:+.2%}" if gap else "0",
+        "tracking": lambda run: None if run.tracking_error is None else distance(run.tracking_error),
+        "shape": lambda run: None if run.shape_error is None else distance(run.shape_error),
         "links": lambda run: None if run.links is None else f"{run.links:,}",
         "contacts": lambda run: None if run.collisions is None else f"{run.collisions:,}",
         "filter acted": lambda run: _share(run.safety["acted"], run.safety["samples"]) if run.safety else None,

@@ -31,7 +31,7 @@ class Flight:
         self.controllers: dict[str, Controller] = {}
         """Those that have been in charge."""
         self.switched: list[Switch] = []
-        self.recorder = Recorder(plan.record_period, len(plan.world.fleet))
+        self.recorder = Recorder(plan.record_period, *plan.world.start.shape)
         self.context = Context(plan.world, plugins, executor)
         self._switches = [switch for switch in plan.switches if switch.run in (None, name)]
 

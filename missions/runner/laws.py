@@ -10,10 +10,10 @@ from controllers.flight.forms import formation_gain
 from controllers.flight.online import OnlineLearner
 from controllers.flight.ren import ren_gain
 from controllers.flight.settings import Settings
-from controllers.flight.stages import Designed, Stage, model_gain
+from controllers.flight.stages import Designed, Stage, model_command
 from controllers.limits import AUTO_ADP_AGENTS
 from formation.agents import Fleet
-from formation.control import Controller
+from formation.control import Command, Controller
 from formation.events import ChangeAgents
 from formation.route import INSTANT
 from formation.world import World
@@ -38,9 +38,18 @@ def build(planned: ControllerPlan, context: Context, rehearsal: bool = False) ->
     spec, world, stages = planned.spec, context.world, stages_of(planned, context.world)
     match spec:
         case keys.Ren():
-            return Designed(ren_gain, lambda seen: (stages[seen.waypoint].cost, spec.graph == "complete"))
+            complete = spec.graph == "complete"
+            return Designed(
+                lambda stage: Command(ren_gain(stage.cost, complete)), lambda seen: (stages[seen.waypoint],)
+            )
         case keys.Lqr() | keys.Hlqr():
-            law = partial(model_gain, refine=refines(spec), period=world.control_period, notes=context.notes)
+            law = partial(
+                model_command,
+                feedforward=feeds_forward(spec, world),
+                refine=refines(spec),
+                period=world.control_period,
+                notes=context.notes,
+            )
             times, fleets = fleet_history(world)
             return Designed(law, lambda seen: (fleets[bisect(times, seen.t + INSTANT) - 1], stages[seen.waypoint]))
         case keys.Rl() | keys.Hrl():
@@ -58,7 +67,7 @@ def build(planned: ControllerPlan, context: Context, rehearsal: bool = False) ->
             )
             return OnlineLearner(stages, settings, context.executor, context.notes)
         case keys.Saved():
-            return Designed(partial(formation_gain, planned.gain), lambda seen: ())
+            return Designed(lambda: Command(formation_gain(planned.gain, world.dimensions)), lambda seen: ())
         case keys.Plugin():
             return PluginController(factories(context.plugins)[spec.type], spec.options, world)
 
@@ -86,6 +95,10 @@ def choose_learner(spec: keys.Learning, stages: list[Stage], noisy: bool, rehear
         return spec.learner
     largest = max(len(group) for stage in set(stages) for group in stage.clusters or [range(len(stage.cost.leaders))])
     return "adp" if rehearsal and not noisy and not spec.adapt and largest <= AUTO_ADP_AGENTS else "identify"
+
+
+def feeds_forward(spec: keys.Optimal, world: World) -> bool:
+    return world.tracks if spec.feedforward is None else spec.feedforward
 
 
 def refines(spec: keys.AnyController) -> bool:

@@ -1,5 +1,6 @@
 """Users' own controllers. A plugin is a Python file that defines `CONTROLLERS = {"name": factory}`."""
 
+import math
 import sys
 import traceback
 from collections.abc import Callable, Iterable, Mapping
@@ -76,13 +77,15 @@ def factories(plugins: tuple[Plugin, ...]) -> dict[str, Callable[..., Any]]:
 
 
 class PluginController:
-    """Flies a user's object: `act(observation)` gives forces (N, 2), or else its attribute `K` is the gain."""
+    """Flies a user's object: `act(observation)` gives forces (N, d), or else its attribute `K` is the gain."""
 
     def __init__(self, factory: Callable[..., Any], options: Mapping[str, Any], world: World) -> None:
-        cost, self._count = world.legs[0].cost, len(world.fleet)
-        briefing = Briefing(self._count, cost.graph.copy(), cost.leaders.copy(), world.sample_period)
+        cost, self._shape = world.legs[0].cost, world.start.shape
+        briefing = Briefing(len(world.fleet), cost.graph.copy(), cost.leaders.copy(), world.sample_period)
         self._inner = _guarded(lambda: factory(briefing, **options))
-        self._fixed = None if hasattr(self._inner, "act") else Command(formation_gain(_guarded(self._gain)))
+        self._fixed = (
+            None if hasattr(self._inner, "act") else Command(formation_gain(_guarded(self._gain), world.dimensions))
+        )
         self.links: int | None = _guarded(lambda: int(self._inner.links)) if hasattr(self._inner, "links") else None
         if world.radio is not None and self._fixed is None and self.links != 0:
             raise ControlError(
@@ -94,13 +97,13 @@ class PluginController:
         if self._fixed is not None:
             return self._fixed
         own = deepcopy(observation)  # the plugin may change its arrays
-        return Command(force=_guarded(lambda: self._checked("act's result", self._inner.act(own), (self._count, 2))))
+        return Command(force=_guarded(lambda: self._checked("act's result", self._inner.act(own), self._shape)))
 
     def _gain(self) -> np.ndarray:
-        return self._checked("K", self._inner.K, (2 * self._count, 4 * self._count))
+        return self._checked("K", self._inner.K, (math.prod(self._shape), 2 * math.prod(self._shape)))
 
     @staticmethod
-    def _checked(name: str, value: Any, shape: tuple[int, int]) -> np.ndarray:
+    def _checked(name: str, value: Any, shape: tuple[int, ...]) -> np.ndarray:
         array = sparse.csr_array(value) if name == "K" and sparse.issparse(value) else np.array(value, dtype=float)
         if array.shape != shape:
             raise ControlError(f"the plugin's {name} has shape {array.shape}, and must have {shape}")

@@ -41,5 +41,5 @@ def _right_gain(planned: ControllerPlan, fleet: Fleet, stage: Stage) -> Gain:
     if isinstance(planned.spec, keys.Ren):
         return ren_gain(stage.cost, planned.spec.graph == "complete")
     if planned.gain is not None:
-        return formation_gain(planned.gain)
+        return formation_gain(planned.gain, fleet.dimensions)
     return model_gain(fleet, stage, refine=False, period=None, notes=[])

@@ -12,13 +12,14 @@ from missions.results import Trajectory
 BUDGET = 128 * 2**20
 """Bytes of samples for one run. A run that would pass it keeps every second sample, and records half as often."""
 
-_BYTES_PER_AGENT, _BYTES_PER_SAMPLE = 97, 1000
+_BYTES_PER_AXIS, _BYTES_PER_SAMPLE = 49, 1000
+"""Six numbers for each agent and axis, and Python's own objects."""
 
 
 class Recorder:
-    def __init__(self, period: float, count: int) -> None:
+    def __init__(self, period: float, count: int, dimensions: int) -> None:
         self.period = period
-        self._capacity = max(16, BUDGET // (_BYTES_PER_AGENT * count + _BYTES_PER_SAMPLE) // 2 * 2)
+        self._capacity = max(16, BUDGET // (_BYTES_PER_AXIS * dimensions * count + _BYTES_PER_SAMPLE) // 2 * 2)
         self._samples: list[dict[str, object]] = []
         self._due = 0.0
 
@@ -40,10 +41,10 @@ class Recorder:
 def _sample(simulator: Simulator) -> dict[str, object]:
     return {
         "t": simulator.t,
-        "q": simulator.state[:, :2],
-        "v": simulator.state[:, 2:],
+        "q": simulator.position,
+        "v": simulator.velocity,
         "u": simulator.force,
-        "h": simulator.target,
+        "h": simulator.target.copy(),
         "d": simulator.disturbance(simulator.t),
         "impulse": simulator.impulse,
         "filtered": simulator.filtered.view(np.uint8),

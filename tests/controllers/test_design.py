@@ -117,7 +117,7 @@ def formation_gaps(plan, clusters):
     fleet, stage = plan.world.fleet, Stage(plan.world.legs[0].cost, clusters)
     problem = (*(linalg.block_diag(*part) for part in fleet.state_space()), stage.objective.Q.toarray())
     gains = (model_gain(fleet, stage, refining, None, []) for refining in (False, True))
-    return [gaps(*problem, gain.K, maneuvers(len(fleet))) for gain in gains]
+    return [gaps(*problem, gain.K, maneuvers(len(fleet), 2)) for gain in gains]
 
 
 def test_refinement_closes_the_gap_on_the_papers_formation():

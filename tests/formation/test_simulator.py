@@ -50,7 +50,7 @@ X0 = np.hstack([START - TARGET, np.zeros((COUNT, 2))]).ravel()
 
 class Fixed:
     def __init__(self, K):
-        self.command, self.seen = Command(formation_gain(K)), []
+        self.command, self.seen = Command(formation_gain(K, 2)), []
 
     def act(self, observation):
         self.seen.append(observation)
@@ -166,7 +166,7 @@ def test_a_steady_wind_times_out_and_says_why():
     wind = Constant(np.full((COUNT, 2), 1.0))
     flown = fly(replace(make_world(disturbances=(wind,), step=0.05), legs=(Leg(TARGET, COST, timeout=20),)))
     assert (flown.status, flown.t) == ("timeout", pytest.approx(20))
-    assert "integral action" in flown.message
+    assert "steady wind" in flown.message
 
 
 def test_a_glide_moves_the_farthest_target_at_its_speed():

@@ -57,7 +57,12 @@ class _Controller(Section):
     expect: Expect | None = None
 
 
-class Hierarchical(_Controller):
+class Optimal(_Controller):
+    feedforward: bool | None = None
+    """Add the force that the target's motion and the wind call for. Default: true under `maneuver` or `follow`."""
+
+
+class Hierarchical(Optimal):
     clusters: Annotated[
         ClusterRequest | list[list[Agent]],
         by_form("mapping", "list", mend="Write {objective: cut, count: 3}, or lists of agents"),
@@ -67,7 +72,7 @@ class Hierarchical(_Controller):
     """Improve the gain on the same links."""
 
 
-class Learning(_Controller):
+class Learning(Optimal):
     learner: Annotated[Literal["auto", "adp", "identify"], Keyword()] = "auto"
     learn: Annotated[Literal["rehearsal", "in-flight"], Keyword()] = "rehearsal"
     adapt: bool = False
@@ -78,7 +83,7 @@ class Learning(_Controller):
     """The relative error at which a learned gain is accepted."""
 
 
-class Lqr(_Controller):
+class Lqr(Optimal):
     type: Literal["lqr"] = "lqr"
 
 

@@ -30,6 +30,8 @@ _Period = Annotated[float, Field(ge=1e-3, le=limits.LARGEST), NUMERIC]
 class _Force(Section):
     amplitude: Annotated[Vector | list[Vector], by_form("list", "table", mend="Write a force, or one for each agent")]
     """In N: one [x, y] or [x, y, z], or one for each agent."""
+    measured: bool = True
+    """With false, no controller and no filter is told of this force."""
 
 
 class Steady(_Force):
@@ -92,6 +94,8 @@ class Sensors(Section):
     """Standard deviation in m."""
     velocity_noise: NonNegative = 0.0
     """Standard deviation in m/s."""
+    velocity: bool = True
+    """With false, positions alone are measured."""
 
 
 class Network(Section):

@@ -37,7 +37,11 @@ def leg_costs(
             costs.append(costs[-1])
         else:
             content = tuple(array.tobytes() for array in (graph.indptr, graph.indices, graph.data, leaders))
-            costs.append(known.setdefault(content, Cost(graph, leaders, **mission.weights.model_dump())))
+            costs.append(
+                known.setdefault(
+                    content, Cost(graph, leaders, dimensions=mission.dimensions, **mission.weights.model_dump())
+                )
+            )
     return costs
 
 

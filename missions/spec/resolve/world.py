@@ -21,7 +21,7 @@ def build_world(
 ) -> World | None:
     """`points` are the start's and then each waypoint's; `costs` each waypoint's."""
     fleet = build_fleet(mission, count, findings)
-    forces = tuple(disturbances(mission, count, findings))
+    forces = list(zip(disturbances(mission, count, findings), mission.disturbances, strict=True))
     blocks = tuple(obstacles(mission, findings))
     events = sorted(world_events(mission, count, findings), key=lambda event: event.at)
     if findings.problems or points[0] is None:
@@ -37,7 +37,8 @@ def build_world(
         fleet=fleet,
         start=points[0],
         legs=legs,
-        disturbances=forces,
+        disturbances=tuple(force for force, spec in forces if spec.measured),
+        unmeasured=tuple(force for force, spec in forces if not spec.measured),
         obstacles=blocks,
         safety_margin=mission.safety.margin if mission.safety else None,
         sensors=sensors,

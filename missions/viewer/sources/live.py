@@ -155,5 +155,5 @@ class Live:
         if gain is None or gain.links > DRAWN_LINKS:
             return None
         if flight.name not in self._pairs or self._pairs[flight.name][0] is not gain:
-            self._pairs[flight.name] = gain, coupled_pairs(gain.matrix())
+            self._pairs[flight.name] = gain, coupled_pairs(gain.matrix(), flight.plan.world.dimensions)
         return self._pairs[flight.name][1]
