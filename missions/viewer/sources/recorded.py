@@ -65,7 +65,7 @@ class _Track:
     def __init__(self, run: Run, setting: Setting) -> None:
         self._run, self._setting, self._fleets = run, setting, fleet_history(setting.world)
         known = run.K is not None and (run.links or 0) <= DRAWN_LINKS
-        self._pairs = coupled_pairs(sparse.csr_array(run.K), plan.world.dimensions) if known else None
+        self._pairs = coupled_pairs(sparse.csr_array(run.K), setting.world.dimensions) if known else None
         self._labellings: dict[object, Indices] = {}
         self._learning = [
             (entry["agents"], [-math.inf if p["rehearsal"] else p["t"] for p in entry["phases"]], entry["phases"])
