@@ -5,12 +5,11 @@ cluster connected. Here one root per cluster, its first leader, sends a unit of 
 inside the cluster.
 """
 
-import warnings
-
 import cvxpy as cp
 import numpy as np
 from scipy import sparse
 
+from decomposition.exact import highs
 from decomposition.problem import Problem
 
 # No gap is left. Strong branching and a large pool of cuts cost more here than they save.
@@ -28,12 +27,8 @@ def solve_program(problem: Problem, node_limit: int) -> tuple[np.ndarray | None,
     else:
         kappa, definition = _kappa(problem, x, edges)
         goal, rules = cp.Maximize(kappa), rules + definition
-    program = cp.Problem(goal, rules)
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Solution may be inaccurate")  # the node limit: reported as not proved
-        program.solve(solver=cp.HIGHS, canon_backend=cp.SCIPY_CANON_BACKEND, mip_max_nodes=node_limit, **_OPTIONS)
-    found = x.value is not None and np.allclose(x.value.sum(axis=1), 1)
-    return x.value.argmax(axis=1) if found else None, program.status != cp.USER_LIMIT
+    value, proved = highs.solve(cp.Problem(goal, rules), x, _OPTIONS | {"mip_max_nodes": node_limit})
+    return None if value is None else value.argmax(axis=1), proved
 
 
 def _connected(problem: Problem, x: cp.Variable, cut: cp.Variable, edges: sparse.coo_array) -> list[cp.Constraint]:
