@@ -1,13 +1,4 @@
 """Which formation-sim this is."""
 
-from functools import cache
-from importlib import metadata
-
-
-@cache
-def release() -> str:
-    """This program's version."""
-    try:
-        return metadata.version("formation-sim")
-    except metadata.PackageNotFoundError:
-        return "not installed"
+RELEASE = "0.2.0"
+"""As in pyproject.toml. The installer's record of it is not used: in a checkout, that falls behind the code."""

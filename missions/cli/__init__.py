@@ -7,9 +7,11 @@ from typing import Annotated
 
 import typer
 
+from missions import inputs
 from missions.cli import decompose, export, learn, library, replay, reproduce, run, sweep
+from missions.cli.signals import terminable
 from missions.cli.terminal import complain
-from missions.errors import InputError
+from missions.errors import InputError, printable
 
 __all__ = ["main"]
 
@@ -28,9 +30,9 @@ app.command()(reproduce.reproduce)
 
 def _version(asked: bool) -> None:
     if asked:
-        from missions.release import release
+        from missions.release import RELEASE
 
-        print(f"formation-sim {release()}")
+        print(f"formation-sim {RELEASE}")
         raise typer.Exit
 
 
@@ -52,8 +54,13 @@ def main(arguments: list[str] | None = None) -> None:
     # SciPy and cvxpy make many lasting objects. Searching them for garbage, now or at exit, only slows a short run.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    inputs.listen()
     try:
-        app((sys.argv[1:] if arguments is None else arguments) or ["run", "paper"], prog_name="formation-sim")
+        with inputs.watching(), terminable():
+            app((sys.argv[1:] if arguments is None else arguments) or ["run", "paper"], prog_name="formation-sim")
     except InputError as error:
         complain(str(error))
+        sys.exit(2)
+    except OSError as error:  # such as a full disk behind standard output
+        complain(printable(f"The system refused: {error}."))
         sys.exit(2)

@@ -26,6 +26,7 @@ def new(
     overwrite: options.Overwrite = False,
 ) -> None:
     """Write a commented starter mission. A schema beside it gives editors completion."""
+    from missions.results.kinds import SCHEMA, STARTER
     from missions.results.storage import to_json
     from missions.results.writing import atomically, claim
     from missions.spec import mission_schema, starter_mission
@@ -33,7 +34,8 @@ def new(
     path = Path(name if name.lower().endswith((".yaml", ".yml")) else f"{name}.yaml")
     if path.name.startswith("."):
         raise InputError(f"{name!r} names no file. Try: formation-sim new survey")
-    claim(path, overwrite)
+    claim(path, overwrite, STARTER)
+    claim(path.with_name(SCHEMA_FILE), True, SCHEMA)
     with atomically(path.with_name(SCHEMA_FILE)) as draft:
         draft.write_text(to_json(mission_schema()) + "\n", encoding="utf-8")
     with atomically(path) as draft:

@@ -3,7 +3,8 @@
 import typer
 
 from missions.cli import options
-from missions.cli.terminal import INTERRUPTED, activity, complain, interruptible
+from missions.cli.signals import interruptible
+from missions.cli.terminal import activity, complain
 from missions.errors import InputError, Problem, printable
 
 
@@ -17,6 +18,7 @@ def replay(
 ) -> None:
     """Watch a saved run, with a timeline to scrub, or film it."""
     from missions import viewer
+    from missions.results.kinds import VIDEO
     from missions.results.writing import claim
 
     pixels = options.size(size)
@@ -25,12 +27,12 @@ def replay(
     with interruptible() as interrupted:
         if video is not None:
             viewer.check_video(video, fps)
-            claim(video, overwrite)
+            claim(video, overwrite, VIDEO)
             with activity(lambda: "filming"):
                 viewer.film_saved(folder, video, interrupted, size=pixels, speed=speed, fps=fps)
-            complain(printable(f"Saved {video}"))
+            complain(printable(f"Saved {video}" + ", as far as it was filmed" * interrupted()))
         elif reason := viewer.no_display():
             raise InputError(Problem(f"no window can be shown: {reason}", "Film it instead, with --video FILE.gif"))
         else:
             viewer.watch_saved(folder, interrupted, size=pixels, speed=speed)
-    raise typer.Exit(INTERRUPTED if interrupted() else 0)
+    raise typer.Exit(interrupted.status)

@@ -16,12 +16,13 @@ def reproduce(
 ) -> None:
     """Print the paper's tables beside ours. Every example is really learned, flown and timed."""
     from missions.paper import cliques, formation, tables
+    from missions.results.kinds import FIGURE, MARK
     from missions.results.storage import to_json
     from missions.results.writing import atomically, claim
 
     if out is not None:
         for name in formation.FIGURES:
-            claim(out / name, overwrite)
+            claim(out / name, overwrite, FIGURE)
     with activity(lambda: "learning Table I"):
         document = {"version": 1, "table_1": cliques.table_1()}
     with activity(lambda: "learning Table II"):
@@ -43,6 +44,6 @@ def reproduce(
     else:
         for name, draw in formation.FIGURES.items():
             with atomically(out / name) as draft:
-                draw(plan, results).savefig(draft, dpi=200)
+                draw(plan, results).savefig(draft, dpi=200, metadata={"Description": MARK})
         complain(f"\nThe figures are in {out}")
     raise typer.Exit(0 if results.ok else 1)

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from missions.cli import options
-from missions.cli.terminal import INTERRUPTED, activity, complain, interruptible, print_table
+from missions.cli.signals import interruptible
+from missions.cli.terminal import activity, complain, print_table
 from missions.errors import InputError, printable
 
 if TYPE_CHECKING:
@@ -43,6 +44,7 @@ def run(
 ) -> None:
     """Fly each controller through a mission, and compare their costs."""
     from missions import viewer
+    from missions.results.kinds import VIDEO
     from missions.results.storage import claim_folder, to_json
     from missions.results.writing import claim
     from missions.runner import Comparison, prepare
@@ -57,7 +59,7 @@ def run(
         raise InputError("--plots says how --out saves the plots. Add --out DIR")
     if video is not None:
         viewer.check_video(video)
-        claim(video, overwrite)
+        claim(video, overwrite, VIDEO)
     with redirect_stdout(sys.stderr):  # whatever a plugin or a library prints
         with activity(lambda: "reading the mission and finding its clusters"):
             comparison = begin()
@@ -65,11 +67,17 @@ def run(
             claim_folder(out, overwrite)
         for warning in comparison.plan.warnings:
             complain(f"warning: {warning}")
-        with interruptible() as interrupted:
+    lost_film = None
+    with interruptible() as interrupted:
+        with redirect_stdout(sys.stderr):
             if video is not None:
                 with activity(lambda: _progress(comparison)):
-                    viewer.film(comparison, video, interrupted, size=pixels, speed=speed, fps=fps)
-                complain(f"Filmed in {video}")
+                    try:
+                        viewer.film(comparison, video, interrupted, size=pixels, speed=speed, fps=fps)
+                        complain(printable(f"Filmed in {video}"))
+                    except InputError as error:
+                        complain(printable(lost_film := f"{video} was not written. {error}"))
+                        comparison.fly(interrupted)
             elif not headless and not (reason := viewer.no_display()):
                 comparison = viewer.watch(comparison, begin, interrupted, size=pixels, speed=speed)
             else:
@@ -78,16 +86,15 @@ def run(
                 with activity(lambda: _progress(comparison)):
                     comparison.fly(interrupted)
             results = comparison.results()
-
-    try:
-        if as_json:
-            print(to_json(results.summary()), flush=True)
-        else:
-            _print_results(results)
-    finally:  # a closed pipe must not cost the flight
-        if out is not None:
-            _save(comparison, results, out, overwrite, plots or [Plots.png])
-    raise typer.Exit(INTERRUPTED if interrupted() else 0 if results.ok else 1)
+        try:
+            if as_json:
+                print(to_json(results.summary()), flush=True)
+            else:
+                _print_results(results)
+        finally:  # a closed pipe must not cost the flight
+            if out is not None:
+                _save(comparison, results, out, overwrite, plots or [Plots.png])
+    raise typer.Exit(interrupted.status or (2 if lost_film else int(not results.ok)))
 
 
 def _progress(comparison: "Comparison") -> str:
@@ -109,9 +116,10 @@ def _save(comparison: "Comparison", results: "Results", out: Path, overwrite: bo
 
             write_report(results, comparison.plan, folder, [kind.value for kind in plots])
 
-    with interruptible(), activity(lambda: "saving and drawing"):
-        folder = save_results(results, comparison.mission_files(), out, overwrite, draw)
-    complain(f"Saved in {folder}" + ("" if folder == out else f", because {out} holds files of the same names"))
+    with interruptible(), activity(lambda: "saving and drawing"):  # here too, one Ctrl-C does not insist
+        saved = save_results(results, comparison.mission_files(), out, overwrite, draw)
+    for line in (*saved.notes, f"Saved in {saved.folder}"):
+        complain(printable(line))
 
 
 def _print_results(results: "Results") -> None:

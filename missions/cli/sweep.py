@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from missions.cli import options
-from missions.cli.terminal import INTERRUPTED, activity, complain, interruptible, print_table
+from missions.cli.signals import interruptible
+from missions.cli.terminal import activity, complain, print_table
 from missions.errors import InputError, Problem, printable
 
 if TYPE_CHECKING:
@@ -81,7 +82,7 @@ def sweep(
     resume = f". To resume, give the same command{' without --overwrite' * overwrite}" * summary["partial"]
     complain(printable(f"Saved in {folder}{resume}"))
     sound = not summary["partial"] and all(case["status"] == "ok" for case in summary["cases"])
-    raise typer.Exit(INTERRUPTED if interrupted() else 0 if sound else 1)
+    raise typer.Exit(interrupted.status or int(not sound))
 
 
 def _executor(jobs: int | None, scheduler: str | None) -> "Executor":

@@ -1,14 +1,10 @@
 """Tables on standard output; remarks and progress on standard error. Text is never read as markup."""
 
-import signal
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-
-INTERRUPTED = 130
-"""The exit status after Ctrl-C."""
 
 
 def complain(text: str) -> None:
@@ -64,19 +60,3 @@ def activity(describe: Callable[[], str]) -> Iterator[None]:
     finally:
         finished.set()
         reporter.join()
-
-
-@contextmanager
-def interruptible() -> Iterator[Callable[[], bool]]:
-    """The first Ctrl-C only asks the work to stop, between two steps, so that it can be saved. A second one insists."""
-    asked = threading.Event()
-
-    def handle(*_: object) -> None:
-        asked.set()
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-
-    previous = signal.signal(signal.SIGINT, handle)
-    try:
-        yield asked.is_set
-    finally:
-        signal.signal(signal.SIGINT, previous)

@@ -2,8 +2,9 @@
 
 import json
 import os
-from collections.abc import Callable, Mapping
-from dataclasses import fields
+import shutil
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
@@ -12,10 +13,12 @@ from scipy import sparse
 
 from missions.errors import InputError, Problem
 from missions.files.arrays import read_arrays
+from missions.inputs import is_input, watching
+from missions.results.kinds import EXPORT_ENDINGS, EXPORTS, RUN_SUMMARY
 from missions.results.records import SAVED_GAIN_AGENTS, VERSION, Results, Run, Trajectory
-from missions.results.writing import file_stems, staging
+from missions.results.writing import file_stems, free_name, refuse_input, staging
 
-SUMMARY, MISSION = "summary.json", "mission.yaml"
+SUMMARY, MISSION, REPORT = "summary.json", "mission.yaml", "report.html"
 
 
 def to_json(document: Any) -> str:
@@ -23,13 +26,28 @@ def to_json(document: Any) -> str:
     return json.dumps(document, indent=2, allow_nan=False)
 
 
-def claim_folder(folder: Path, overwrite: bool) -> None:
-    """Refuse now, before the flight, a folder that cannot be written or that holds an earlier run."""
-    for name in (SUMMARY, MISSION, "report.html"):
-        if os.path.lexists(folder / name) and not overwrite:
-            raise InputError(Problem(f"this holds a {name}", "Choose another folder, or add --overwrite", str(folder)))
+@dataclass(frozen=True)
+class Saved:
+    folder: Path
+    """The one that was used."""
+    notes: tuple[str, ...]
+    """What the user did not ask for, and must be told."""
+
+
+def claim_folder(folder: Path, overwrite: bool, inputs: Sequence[str | Path] = ()) -> None:
+    """Refuse now, before the flight, a folder that cannot be written, or not without loss."""
     with staging(folder):
-        pass
+        earlier = _earlier_files(folder)
+        for name in (SUMMARY, MISSION, REPORT):
+            if os.path.lexists(folder / name) and name not in earlier:
+                what = f"this holds a {name} that is not part of a saved run, so it is never replaced"
+                raise InputError(Problem(what, "Choose another folder", str(folder)))
+        for name in [*earlier, *_exports(folder, earlier)]:
+            refuse_input(folder / name, inputs)
+        if earlier and not overwrite:
+            raise InputError(
+                Problem("this holds a saved run", "Choose another folder, or add --overwrite", str(folder))
+            )
 
 
 def save_results(
@@ -38,10 +56,11 @@ def save_results(
     folder: Path,
     overwrite: bool = False,
     draw: Callable[[Path], object] = lambda folder: None,
-) -> Path:
+) -> Saved:
     """Draft all files, letting `draw` add its own, and then move them into `folder`, the summary last.
 
-    If that would replace a file unasked, they go to a new folder beside it. Returns the folder that was used.
+    A flight is never lost to a name that was taken since `claim_folder`: it goes to a new folder beside that one.
+    If `draw` fails, the rest is saved before `InputError` is raised.
     """
     with staging(folder) as draft:
         stems = file_stems(run.controller for run in results.runs)
@@ -56,17 +75,16 @@ def save_results(
                 (draft / name).write_text(content, encoding="utf-8")
             else:
                 np.savez(draft / name, **gain_arrays(content))
-        draw(draft)
+        fault = _try_drawing(draw, draft)
         names = summary["files"] = sorted(path.name for path in draft.iterdir())
         (draft / SUMMARY).write_text(to_json(summary) + "\n", encoding="utf-8")
-
-        if overwrite:
-            _remove_earlier_run(folder)
-        elif any(os.path.lexists(folder / name) for name in [*names, SUMMARY]):
-            folder = _free_name(folder)
+        saved = _make_room(folder, [*names, SUMMARY], overwrite)
         for name in [*names, SUMMARY]:
-            (draft / name).replace(folder / name)
-    return folder
+            shutil.move(draft / name, saved.folder / name)
+    if fault:
+        what = f"the run is saved here, but its plots could not be made ({fault})"
+        raise InputError(Problem(" ".join([f"{what}.", *saved.notes]), file=str(saved.folder)))
+    return saved
 
 
 def gain_arrays(K: sparse.csr_array) -> dict[str, Any]:
@@ -106,20 +124,49 @@ def _load_run(folder: Path, entry: dict[str, Any]) -> Run:
     return Run(**values, K=arrays.pop("K", None), trajectory=Trajectory(**arrays))
 
 
-def _remove_earlier_run(folder: Path) -> None:
-    """Its summary first, so that no mixture of two runs can pass for one; and only the files that it lists."""
+def _try_drawing(draw: Callable[[Path], object], draft: Path) -> str | None:
+    """What went wrong, if anything. Then nothing that was drawn is left."""
+    before = set(draft.iterdir())
     try:
-        earlier = [Path(name).name for name in json.loads((folder / SUMMARY).read_text(encoding="utf-8"))["files"]]
-    except (OSError, ValueError, KeyError, TypeError):
-        earlier = []
-    for name in [SUMMARY, *earlier]:
-        if (folder / name).is_file():
-            (folder / name).unlink()
+        draw(draft)
+    except Exception as error:
+        for path in set(draft.iterdir()) - before:
+            path.unlink()
+        return f"{type(error).__name__}: {error}"
+    return None
 
 
-def _free_name(folder: Path) -> Path:
-    number = 2
-    while os.path.lexists(free := folder.resolve().with_name(f"{folder.resolve().name}-{number}")):
-        number += 1
-    free.mkdir()
-    return free
+def _make_room(folder: Path, names: list[str], overwrite: bool) -> Saved:
+    """Remove the earlier run, its summary first so that no mixture of two runs can pass for one; or go elsewhere."""
+    earlier = _earlier_files(folder) if overwrite else []
+    exports = _exports(folder, earlier)
+    taken = [name for name in names if os.path.lexists(folder / name) and name not in earlier]
+    if taken := taken + [name for name in [*earlier, *exports] if is_input(folder / name)]:
+        (beside := free_name(folder.resolve())).mkdir()
+        return Saved(beside, (f"{folder / taken[0]} must not be replaced, so the run went to {beside}.",))
+    notes = []
+    if exports:
+        (aside := free_name(folder / "earlier-exports")).mkdir()
+        for name in exports:
+            (folder / name).rename(aside / name)
+        notes.append(f"The exports of the run that was replaced are now in {aside}.")
+    for name in earlier:
+        (folder / name).unlink()
+    return Saved(folder, tuple(notes))
+
+
+def _earlier_files(folder: Path) -> list[str]:
+    """The files of the run that is saved in `folder`, if there is one: its summary, and then those that it lists."""
+    if not RUN_SUMMARY.matches(folder / SUMMARY):
+        return []
+    with watching():
+        listed = json.loads((folder / SUMMARY).read_bytes())["files"]
+    names = [Path(str(name)).name for name in listed] if isinstance(listed, list) else []
+    return [name for name in dict.fromkeys([SUMMARY, *names]) if (folder / name).is_file()]
+
+
+def _exports(folder: Path, files: list[str]) -> list[str]:
+    """What `export` made in `folder` of the run with these files."""
+    stems = [name.removesuffix(".npz") for name in files if name.endswith(".npz")]
+    named = [(stem + ending, EXPORTS[kind]) for stem in stems for kind, ending in EXPORT_ENDINGS.items()]
+    return [name for name, kind in named if kind.matches(folder / name)]

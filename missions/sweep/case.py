@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from missions.errors import InputError
-from missions.release import release
+from missions.release import RELEASE
 from missions.results import Run
 from missions.results.storage import MISSION, gain_arrays
 from missions.runner import Comparison, prepare
@@ -49,8 +49,8 @@ class Parcel:
 
 def fly_case(parcel: Parcel, seed: int, controller: str) -> Outcome:
     """Runs on a worker. What goes wrong with the case is its outcome; what is wrong with the worker is raised."""
-    if parcel.release != release():
-        raise RuntimeError(f"a worker's formation-sim is {release()}, and ours is {parcel.release}")
+    if parcel.release != RELEASE:
+        raise RuntimeError(f"a worker's formation-sim is {RELEASE}, and ours is {parcel.release}")
     try:
         comparison = Comparison(_unpack(parcel, seed, controller), parcel.plugins)
         comparison.fly()

@@ -1,11 +1,11 @@
 """A sweep's summary as text: the tidy CSV, and the table of means."""
 
-import csv
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from missions.errors import printable
+from missions.results import spreadsheet
 from missions.results.table import figure
 from missions.sweep.case import COLUMNS
 from missions.sweep.grid import describe
@@ -20,13 +20,8 @@ _MOST_FAILURES = 5
 def write_csv(summary: Summary, path: Path) -> None:
     """A row for each case, with numbers in full."""
     own = ["seed", "controller", *COLUMNS]
-    with path.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file)
-        writer.writerow(map(_cell, [*summary["settings"], *own]))
-        for case in summary["cases"]:
-            writer.writerow(
-                [*(_cell(_flat(value)) for value in case["settings"].values()), *(_cell(case[k]) for k in own)]
-            )
+    rows = ([*map(_flat, case["settings"].values()), *map(case.get, own)] for case in summary["cases"])
+    spreadsheet.write_csv(path, [[*summary["settings"], *own], *rows])
 
 
 def title(summary: Summary) -> str:
@@ -84,11 +79,3 @@ def _interval(estimate: Estimate | None, signed: bool = False) -> str:
 
 def _flat(value: Any) -> Any:
     return value if type(value) in (int, float) else spell(value)
-
-
-def _cell(value: Any) -> Any:
-    """Text that a spreadsheet would run as a formula gets an apostrophe before it."""
-    if not isinstance(value, str):
-        return value
-    text = printable(value)
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

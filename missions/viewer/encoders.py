@@ -1,13 +1,21 @@
 """Write RGB frames as a GIF or an MP4, one at a time, so that a long film takes no more memory than a short one."""
 
+import signal
+import subprocess
+import sys
+import tempfile
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from functools import partial
 from importlib.util import find_spec
 from itertools import groupby
 from pathlib import Path
+from typing import IO, Any
 
 import numpy as np
 
 from missions.errors import InputError, Problem
+from missions.results.kinds import MARK, VIDEO
 from missions.results.palette import Colour
 
 GIF_FPS = 50
@@ -42,7 +50,7 @@ def write_gif(path: Path, frames: Iterable[bytes], size: tuple[int, int], fps: i
     header.putpalette(colours + [0] * (768 - len(colours)))
 
     with path.open("wb") as file:
-        file.writelines(GifImagePlugin.getheader(header, info={"loop": 0, "optimize": False})[0])
+        file.writelines(GifImagePlugin.getheader(header, info={"loop": 0, "optimize": False, "comment": MARK})[0])
         before, count = np.full(size[::-1], _UNCHANGED, np.uint8), 0
         for frame, copies in groupby(frames):
             began, count = count, count + sum(1 for _ in copies)
@@ -57,16 +65,40 @@ def write_gif(path: Path, frames: Iterable[bytes], size: tuple[int, int], fps: i
 
 
 def write_mp4(path: Path, frames: Iterable[bytes], size: tuple[int, int], fps: int) -> None:
-    """H.264, which needs even sides: an odd one is padded by a pixel."""
+    """H.264, which needs even sides: an odd one is padded by a pixel. Raises `OSError` if ffmpeg fails.
+
+    imageio's own writer is not used, because it ignores how ffmpeg ended.
+    """
+    arguments = [
+        *("-loglevel", "error", "-f", "rawvideo", "-pix_fmt", "rgb24", "-s", f"{size[0]}x{size[1]}", "-r", str(fps)),
+        *("-i", "-", "-vf", "pad=ceil(iw/2)*2:ceil(ih/2)*2:color=white", "-vcodec", "libx264", "-pix_fmt", "yuv420p"),
+        *("-crf", "18", "-movflags", "+faststart", "-metadata", f"comment={MARK}", str(path.absolute())),
+    ]
+    with tempfile.TemporaryFile() as errors:
+        with suppress(BrokenPipeError), _start_ffmpeg(arguments, errors) as ffmpeg:
+            assert ffmpeg.stdin is not None
+            ffmpeg.stdin.writelines(frames)
+        errors.seek(0)
+        said = errors.readline().decode(errors="replace").strip()
+    if (status := ffmpeg.wait()) < 0:
+        raise OSError(f"ffmpeg was ended by a signal: {signal.strsignal(-status)}")
+    if status or said or not VIDEO.matches(path):  # some versions complain of a full disk, and yet end with 0
+        raise OSError(f"ffmpeg failed: {said or f'it ended with status {status} and no whole video'}")
+
+
+def _start_ffmpeg(arguments: list[str], errors: IO[bytes]) -> "subprocess.Popen[Any]":
+    """It ends when its input does. Ctrl-C and SIGTERM are ours to answer, so it inherits a mask against them."""
     import imageio_ffmpeg
 
-    options = ["-vf", "pad=ceil(iw/2)*2:ceil(ih/2)*2:color=white", "-crf", "18", "-movflags", "+faststart"]
-    writer = imageio_ffmpeg.write_frames(
-        str(path.absolute()), size, fps=fps, quality=None, macro_block_size=1, output_params=options
-    )
-    writer.send(None)
     try:
-        for frame in frames:
-            writer.send(frame)
+        command = [imageio_ffmpeg.get_ffmpeg_exe(), *arguments]
+    except RuntimeError as error:
+        raise OSError(f"ffmpeg was not found: {error}") from None
+    start = partial(subprocess.Popen, command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, stderr=errors)
+    if sys.platform == "win32":
+        return start(creationflags=subprocess.CREATE_NEW_PROCESS_GROUP)
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT, signal.SIGTERM])
+    try:
+        return start()
     finally:
-        writer.close()
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)

@@ -134,7 +134,8 @@ def test_with_no_display_it_says_so_and_runs_headless_even_on_an_ascii_terminal(
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs SIGINT")
-def test_ctrl_c_saves_and_prints_what_was_flown(cli, mission):
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_saves_and_prints_what_was_flown(cli, mission, stop):
     Path("loud.py").write_text(
         "class Loud:\n    def __init__(self, briefing): pass\n    def act(self, seen):\n"
         "        if 0.995 < seen.t < 1.005: print('flying', flush=True)\n        return -seen.error[:, :2]\n"
@@ -143,10 +144,15 @@ def test_ctrl_c_saves_and_prints_what_was_flown(cli, mission):
     mission(waypoints=[{"shape": "line", "duration": 5000}])
     process = start(*f"{SAVE} a --json --plugin loud.py -c loud,lqr".split())
     assert "flying\n" in iter(process.stderr.readline, "")
-    process.send_signal(signal.SIGINT)
+    process.send_signal(stop)
     printed = json.loads(process.communicate(timeout=60)[0])
     [run] = load_results("a").runs
-    assert (process.returncode, printed["partial"], run.partial, run.J) == (130, True, True, printed["runs"][0]["J"])
+    assert (process.returncode, printed["partial"], run.partial, run.J) == (
+        128 + stop,
+        True,
+        True,
+        printed["runs"][0]["J"],
+    )
     assert 1 <= run.trajectory.t[-1] < 5000
 
 
