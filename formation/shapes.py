@@ -97,14 +97,15 @@ def place(
     """Scale, tilt and turn the points (N, d) about their centroid, then move the centroid to `center`.
 
     `tilt` is about the x axis, and at 90° takes +y to +z. `heading` is about the z axis, counterclockwise from above.
+    Timed points (T, N, d) all move as their first instant does.
     """
     if scale == 1 and heading == 0 and tilt == 0 and center is None:
         return points
-    centroid = points.mean(axis=0)
+    centroid = (points if points.ndim == 2 else points[0]).mean(axis=0)
     offsets = scale * (points - centroid)
     if tilt:
-        offsets[:, 1:] = offsets[:, 1:] @ _rotation(tilt)
-    offsets[:, :2] = offsets[:, :2] @ _rotation(heading)
+        offsets[..., 1:] = offsets[..., 1:] @ _rotation(tilt)
+    offsets[..., :2] = offsets[..., :2] @ _rotation(heading)
     return offsets + (centroid if center is None else np.asarray(center))
 
 
@@ -115,13 +116,18 @@ def _rotation(degrees: float) -> np.ndarray:
 
 
 def assign_nearest(previous: np.ndarray, points: np.ndarray) -> np.ndarray:
-    """The points, reordered for the least total squared distance from `previous`. Takes N² memory, up to N³ time."""
+    """The points, reordered for the least total squared distance from `previous`."""
+    return points[nearest_order(previous, points)]
+
+
+def nearest_order(previous: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """For each of `previous`, the index of its point in that assignment. Takes N² memory, and up to N³ time."""
     from scipy.optimize import linear_sum_assignment  # slow to import, and most missions do without
 
     # Moving or scaling either set changes no assignment's rank, and the solver is far quicker when they overlap.
     centred = [group - group.mean(axis=0) for group in (previous, points)]
     distances = cdist(*(group / (np.linalg.norm(group) or 1.0) for group in centred), "sqeuclidean")
-    return points[linear_sum_assignment(distances)[1]]
+    return linear_sum_assignment(distances)[1]
 
 
 def _spaced(points: np.ndarray, spacing: float) -> np.ndarray:

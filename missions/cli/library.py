@@ -57,5 +57,7 @@ def check(mission: options.Mission, controllers: options.Controllers = None, plu
     facts = [f"{count:,} {word}{'' if count == 1 else 's'}" for word, count in counts.items()]
     feedback = "continuous feedback" if period is None else f"feedback every {period:g} s"
     print(printable(f"{plan.name} is valid: {', '.join(facts)}, {feedback}; it flies {', '.join(plan.runs)}."))
+    for line in (line for review in plan.reviews for line in review):
+        print(printable(line))
     for warning in warnings:
         print(f"warning: {warning}")

@@ -2,6 +2,7 @@
 
 from missions.files.arrays import read_gains
 from missions.files.flight_log import FlightLog, Track, read_flight_log
-from missions.files.points import read_points
+from missions.files.paths import Paths, read_paths
+from missions.files.points import Points, read_points
 
 __all__: list[str] = []

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 LENGTH = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "ft": 0.3048, "in": 0.0254}
 LENGTH |= {"meter": 1.0, "meters": 1.0, "metre": 1.0, "metres": 1.0, "feet": 0.3048}
@@ -21,6 +22,8 @@ class Quantity:
     names: tuple[str, ...]
     units: Mapping[str, float]
     required: bool = True
+    fallbacks: tuple[str, ...] = ()
+    """Names that count only if no column has one of `names`; and then only the first that some column has."""
 
     def factor(self, unit: str) -> float | None:
         """The SI size of the unit; 1 if none is given; None if it is not one of this quantity's."""
@@ -41,23 +44,30 @@ class Column:
 
 def find_columns(header: Sequence[str], quantities: Mapping[str, Quantity]) -> list[Column]:
     """The cells that name a quantity: `x`, `X (mm)`, `pos_x [cm]`, `x_m`, `x/m`. Others, as `x_error`, are not ours."""
-    return [
-        Column(name, index, cell.strip(), unit)
-        for index, cell in enumerate(header)
-        for name, quantity in quantities.items()
-        if (unit := _unit_of(cell.strip()[:100], quantity)) is not None
-    ]
+    columns: list[Column] = []
+    for name, quantity in quantities.items():
+        for names in (quantity.names, *zip(quantity.fallbacks)):
+            units = ((index, _unit_of(cell.strip()[:100], names, quantity)) for index, cell in enumerate(header))
+            if found := [Column(name, i, header[i].strip(), unit) for i, unit in units if unit is not None]:
+                columns += found
+                break
+    return sorted(columns, key=lambda column: column.index)
 
 
-def _unit_of(cell: str, quantity: Quantity) -> str | None:
-    if bracketed := _BRACKETED.fullmatch(cell):
-        return bracketed[2] if _squeeze(bracketed[1]) in quantity.names else None
-    words = _BREAKS.split(cell.casefold())
-    for cut in range(len(words), 0, -1):
-        unit = "".join(words[cut:])
-        if "".join(words[:cut]) in quantity.names and (not unit or (quantity.units and quantity.factor(unit))):
+def _unit_of(cell: str, names: Sequence[str], quantity: Quantity) -> str | None:
+    for name, unit, bracketed in _splits(cell):
+        if name in names and (bracketed or not unit or (quantity.units and quantity.factor(unit))):
             return unit
     return None
+
+
+@lru_cache(maxsize=1024)
+def _splits(cell: str) -> list[tuple[str, str, bool]]:
+    """Each way to read a cell as a name and a unit, the longest name first; and whether brackets mark the unit."""
+    if bracketed := _BRACKETED.fullmatch(cell):
+        return [(_squeeze(bracketed[1]), bracketed[2], True)]
+    words = _BREAKS.split(cell.casefold())
+    return [("".join(words[:cut]), "".join(words[cut:]), False) for cut in range(len(words), 0, -1)]
 
 
 def _squeeze(text: str) -> str:

@@ -15,14 +15,14 @@ _POSITION = TypeAdapter(tuple[_Metres, _Metres, _Metres])
 _FLAG = TypeAdapter(bool)
 
 
-def read_fleet(path: Path) -> np.ndarray:
-    """The enabled robots' positions (N × 3, metres), in the file's order. Their ids and names play no part."""
-    document = read_yaml(path)
+def read_fleet(path: Path) -> tuple[np.ndarray, tuple[str, ...]]:
+    """The enabled robots' positions (N, 3) in m, and their names or ids, in the file's order."""
+    document = read_yaml(path, ("id",))
     fleet = _entry(document.root, "crazyflies") or _entry(document.root, "robots")
     if fleet is None:
         what = "this is not a Crazyswarm fleet file: it has neither `crazyflies` nor `robots`"
         raise refusal(path, what, "Name a fleet file or a CSV file", document.root.line)
-    positions, problems = [], list(document.problems)
+    positions, names, problems = [], [], list(document.problems)
     for name, robot in fleet.children.items():
         label = f"robots.{name}" if isinstance(name, str) else f"crazyflies.{name + 1}"
         key = "initial_position" if isinstance(name, str) else "initialPosition"
@@ -32,6 +32,8 @@ def read_fleet(path: Path) -> np.ndarray:
             if enabled is None or _FLAG.validate_python(enabled.value):
                 node, mend = position, "Write [x, y, z] in metres"
                 positions.append(_POSITION.validate_python(position and position.value))
+                number = _entry(robot, "id")
+                names.append(name if isinstance(name, str) else str(number.value or "") if number else "")
         except ValidationError:
             key = "enabled" if node and node is enabled else key
             what, value = ("this cannot be read", str(node.value)) if node else ("this key is missing", None)
@@ -40,7 +42,7 @@ def read_fleet(path: Path) -> np.ndarray:
         raise InputError(problems)
     if not positions:
         raise refusal(path, "the fleet has no enabled robot", "Give at least one `enabled: true`", fleet.line)
-    return np.array(positions)
+    return np.array(positions), tuple(names)
 
 
 def _entry(node: Node, name: str) -> Node | None:

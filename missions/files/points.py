@@ -1,44 +1,69 @@
-"""A formation's points from a CSV file or a Crazyswarm fleet file."""
+"""A formation's points: from a CSV file, a Crazyswarm fleet file, or the first instant of timed paths."""
 
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from missions.files.columns import LENGTH, Quantity
+from missions.files.archive import is_archive
+from missions.files.columns import TIME, Quantity
 from missions.files.crazyswarm import read_fleet
 from missions.files.numbers import readings
-from missions.files.table import Row, read_table
+from missions.files.paths import read_paths
+from missions.files.table import Row, Table, read_table
 from missions.files.text import MEGABYTE, refusal
+from missions.files.tracks import AXES, NAME, TIMES
 
 MAX_BYTES = 16 * MEGABYTE
 MAX_LINES = 201_000  # the largest fleet, with an empty line after each row
 
 _SUMMARIES = ("total", "totals", "grand total", "sum", "mean", "average")
-_QUANTITIES = {
-    axis: Quantity(
-        (axis, f"pos{axis}", f"{axis}pos", f"position{axis}", f"{axis}position", *other), LENGTH, axis != "z"
-    )
-    for axis, other in (("x", ("east",)), ("y", ("north",)), ("z", ("up", "height", "altitude")))
-} | {"agent": Quantity(("agent",), {}, required=False)}
+_QUANTITIES = AXES | {"agent": Quantity(("agent",), {}, False), "name": NAME, "t": Quantity((), TIME, False, TIMES)}
 
 
-def read_points(path: Path) -> np.ndarray:
-    """The points in metres, N × 2 or, where the file gives z, N × 3: in the file's order, or by its `agent` column."""
+@dataclass(frozen=True, eq=False)
+class Points:
+    """Positions in m, (N, 2) or, where the file gives z, (N, 3); and the robots' names, where it gives those."""
+
+    q: np.ndarray
+    names: tuple[str, ...] = ()
+
+
+def read_points(path: Path) -> Points:
+    """The points in the file's order, or in that of its `agent` column."""
     if path.suffix.lower() in (".yaml", ".yml"):
-        return read_fleet(path)
+        return Points(*read_fleet(path))
+    if path.suffix.lower() == ".npz" or is_archive(path):
+        return _first_instant(path)
     table = read_table(path, MAX_BYTES, _QUANTITIES, _unheaded, MAX_LINES)
     line, last = table.rows[-1]
     if any(cell.strip(": ").lower() in _SUMMARIES for cell in last):
         raise refusal(path, "the last row is a summary, not a point", "Remove it", line)
-    spatial = "z" in table.columns and any(table.cell(row, "z").strip() for row in range(len(table.rows)))
-    points = table.numbers(list("xyz" if spatial else "xy"))
+    names = [table.cell(row, "name").strip() for row in range(len(table.rows))] if "name" in table.columns else []
+    timed = "t" in table.columns and bool(readings(table.cell(0, "t")))
+    if timed and len(set(names)) < len(names):
+        return _first_instant(path)
+    points, rows = table.numbers(table.filled("xyz")), _order(table)
+    if timed and not names:
+        times = table.numbers(["t"])[:, 0]
+        rows = np.flatnonzero(times == times.min())
+    return Points(points[rows], tuple(names[row] for row in rows) if names else ())
+
+
+def _first_instant(path: Path) -> Points:
+    paths = read_paths(path)
+    return Points(paths.q[0].copy(), paths.names)
+
+
+def _order(table: Table) -> np.ndarray:
+    count = len(table.rows)
     if "agent" not in table.columns or not readings(table.cell(0, "agent")):
-        return points
+        return np.arange(count)
     agents = table.numbers(["agent"])[:, 0]
-    if missing := sorted(set(range(1, len(points) + 1)) - set(agents)):
+    if missing := sorted(set(range(1, count + 1)) - set(agents)):
         what = f"the agent column has no agent {missing[0]}"
-        raise refusal(path, what, f"Number the agents from 1 to {len(points)}, each once", table.rows[0][0])
-    return points[np.argsort(agents)]
+        raise refusal(table.path, what, f"Number the agents from 1 to {count}, each once", table.rows[0][0])
+    return np.argsort(agents)
 
 
 def _unheaded(rows: list[Row]) -> dict[str, int]:
@@ -51,4 +76,4 @@ def _unheaded(rows: list[Row]) -> dict[str, int]:
     firsts = [row[0].strip() for _, row in rows]
     if numbers == 3 and not named and any(firsts == [str(i + n) for i in range(len(rows))] for n in (0, 1)):
         raise ValueError("the first of three columns could be x or the number of the row")
-    return {axis: named + index for index, axis in enumerate("xyz"[:numbers])}
+    return {axis: named + index for index, axis in enumerate("xyz"[:numbers])} | ({"name": 0} if named else {})

@@ -15,7 +15,7 @@ from missions.files.numbers import read_numbers, readings
 from missions.files.text import read_text, refusal
 
 _DELIMITERS = "\t;|, "
-_HEAD = 100  # rows in which the header, or the first numbers, must come
+HEAD = 100  # rows in which the header, or the first numbers, must come
 _COMMENT = re.compile(r"\s*#(?![0-9]|N/A|[A-Z/0]+[!?]|#*[,;\t])")  # not a name as #1, nor an error as #DIV/0! or ###
 _NO_VALUE = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-"}
 
@@ -31,6 +31,12 @@ class Table:
     rows: list[Row]
     columns: dict[str, Column]
     factors: dict[str, float]
+    headed: bool = True
+
+    def filled(self, names: Sequence[str]) -> list[str]:
+        """The names, without the last if the table has no such column or leaves it empty."""
+        given = names[-1] in self.columns and any(self.cell(row, names[-1]).strip() for row in range(len(self.rows)))
+        return list(names if given else names[:-1])
 
     def cell(self, row: int, name: str) -> str:
         cells, index = self.rows[row][1], self.columns[name].index
@@ -62,27 +68,35 @@ def read_table(
     most_lines: int | None = None,
 ) -> Table:
     """Read a file of at most `limit` bytes. With no header, `unheaded` gives each quantity's index, or a ValueError."""
-    lines, delimiters = read_text(path, limit).content.split("\n"), _DELIMITERS
+    lines = read_text(path, limit).content.split("\n")
     if most_lines is not None and len(lines) > most_lines:
         raise refusal(
             path,
             f"the file has {len(lines):,} lines, over the limit of {most_lines:,}",
             "Check that it is the right file",
         )
+    return parse_table(path, lines, quantities, unheaded)
+
+
+def parse_table(
+    path: Path, lines: list[str], quantities: Mapping[str, Quantity], unheaded: Callable[[list[Row]], Mapping[str, int]]
+) -> Table:
+    """The table in the lines of the file at `path`."""
+    delimiters = _DELIMITERS
     if declared := re.fullmatch(r'"?sep=(.)"?[,;\s]*', lines[0], re.IGNORECASE):
-        lines[0], delimiters = "", declared[1].replace('"', ",")
-    heads = {delimiter: list(islice(_rows(path, lines, delimiter), _HEAD)) for delimiter in delimiters}
+        lines, delimiters = ["", *lines[1:]], declared[1].replace('"', ",")
+    heads = {delimiter: list(islice(_rows(path, lines, delimiter), HEAD)) for delimiter in delimiters}
     required = [name for name, quantity in quantities.items() if quantity.required]
     for delimiter, head in heads.items():
         for line, cells in head:
-            columns = find_columns(cells[:1000], quantities)
+            columns = find_columns(cells[:1000], quantities) if len(cells) >= len(required) else []
             if {column.quantity for column in columns} >= set(required):
                 rows = [row for row in _data(path, lines, delimiter, line + 1) if row[1] != cells]
                 return _table(path, delimiter, (line, cells), rows, columns, quantities)
 
     delimiter = max(heads, key=lambda delimiter: sum(_numeric(cells) for _, cells in heads[delimiter]))
     rows = list(_data(path, lines, delimiter, 1))
-    first = next((index for index, (_, cells) in enumerate(rows[:_HEAD]) if _numeric(cells)), None)
+    first = next((index for index, (_, cells) in enumerate(rows[:HEAD]) if _numeric(cells)), None)
     mend = f"Put a header above the numbers, such as {','.join(required)}"
     if first is None:
         raise refusal(path, "the file has neither a header that names its columns nor rows of numbers", mend, 1)
@@ -97,7 +111,7 @@ def read_table(
         columns = [Column(name, index, name) for name, index in unheaded(rows[first:]).items()]
     except ValueError as error:
         raise refusal(path, f"with no header, {error}", mend, rows[first][0]) from None
-    return _table(path, delimiter, rows[first], rows[first:], columns, quantities)
+    return replace(_table(path, delimiter, rows[first], rows[first:], columns, quantities), headed=False)
 
 
 def _rows(path: Path, lines: list[str], delimiter: str) -> Iterator[Row]:

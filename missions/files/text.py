@@ -50,8 +50,12 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 
 def read_text(path: Path, limit: int) -> Text:
+    """The text of a file of at most `limit` bytes."""
+    return decode(path, read_bytes(path, limit))
+
+
+def decode(path: Path, data: bytes) -> Text:
     """Decode UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, or else Windows-1252."""
-    data = read_bytes(path, limit)
     encoding = _unicode_form(data)
     code_page = False
     try:

@@ -73,6 +73,8 @@ def save_results(
         for name, content in mission_files.items():
             if isinstance(content, str):
                 (draft / name).write_text(content, encoding="utf-8")
+            elif isinstance(content, bytes):
+                (draft / name).write_bytes(content)
             else:
                 np.savez(draft / name, **gain_arrays(content))
         fault = _try_drawing(draw, draft)

@@ -18,7 +18,7 @@ from missions.errors import InputError, Problem
 from missions.inputs import is_input
 from missions.results.kinds import Kind
 
-_RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d|gains-\d+)", re.IGNORECASE)
+_RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d|gains-\d+|follow-\d+)", re.IGNORECASE)
 _FIXES: dict[int | None, str] = {
     errno.ENOSPC: "Free some space, or choose another place",
     errno.EFBIG: "Raise the limit on a file's size, or choose another place",

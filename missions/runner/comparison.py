@@ -12,7 +12,7 @@ from missions.results import Results
 from missions.runner.flight import Flight
 from missions.runner.outcome import outcome
 from missions.runner.plugins import Plugin
-from missions.spec import Plan, dump_mission, gain_files, plan_controller
+from missions.spec import Plan, dump_mission, gain_files, plan_controller, show_files
 
 
 class Comparison:
@@ -70,8 +70,9 @@ class Comparison:
         return Results(plan.name, plan.seed, tuple(runs), partial, plan.warnings)
 
     def mission_files(self) -> dict[str, Any]:
-        """The mission that repeats these runs, and the gains that it refers to, by file name."""
-        return {"mission.yaml": dump_mission(self.plan, self.events), **gain_files(self.plan, self.events)}
+        """The mission that repeats these runs, and the gains and shows that it refers to, by file name."""
+        plan, events = self.plan, self.events
+        return {"mission.yaml": dump_mission(plan, events), **gain_files(plan, events), **show_files(plan)}
 
     def _airborne(self) -> list[Flight]:
         return [flight for flight in self.flights.values() if not flight.rehearsing]

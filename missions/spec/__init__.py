@@ -1,6 +1,6 @@
 """Mission files: `load_mission` validates one, and `make_plan` makes it ready to fly."""
 
-from missions.spec.dump import dump_mission, gain_files
+from missions.spec.dump import dump_mission, gain_files, show_files
 from missions.spec.load import bundled_missions, load_mission
 from missions.spec.mission import Mission, mission_schema
 from missions.spec.plan import Plan, make_plan, plan_controller

@@ -1,4 +1,4 @@
-"""A plan written back as a mission that repeats it and needs no other file but its saved gains."""
+"""A plan written back as a mission that repeats it and needs no other file but its gains and shows."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -10,6 +10,7 @@ from missions.files.yaml_tree import resolve_scalar
 from missions.spec.keys.controllers import Saved
 from missions.spec.keys.fields import match
 from missions.spec.load import plain
+from missions.spec.origin import Keys
 from missions.spec.plan import Plan, plan_controller
 from missions.spec.resolve.costs import leader_numbers
 from missions.spec.resolve.formations import formations_of
@@ -36,13 +37,17 @@ def dump_mission(plan: Plan, extra_events: Events = ()) -> str:
     mission, legs = plan.mission, plan.world.legs
     data = mission.model_dump(exclude_none=True, warnings=False)
     data["agents"] = {"count": len(plan.world.fleet)} | data["agents"]
+    if plan.sources.names:
+        data["agents"]["names"] = list(plan.sources.names)
     if plan.world.control_period is not None:
         data["simulation"]["control_period"] = plan.world.control_period
     for (keys, formation), entry in zip(formations_of(mission), [data["start"], *data["waypoints"]], strict=True):
         if formation.file:
-            entry["points"] = plan.source_points[keys].tolist()
+            entry["points"] = plan.sources.points[keys].tolist()
             del entry["file"]
-            entry.pop("plane", None)
+        if keys in plan.sources.paths:
+            entry["follow"] = _show_file(keys)
+        entry.pop("plane", None)
     data["leaders"] = leader_numbers(legs[0].cost)
     for leg, entry in zip(legs, data["waypoints"], strict=True):
         if "leaders" in entry:
@@ -67,10 +72,19 @@ def gain_files(plan: Plan, extra_events: Events = ()) -> dict[str, sparse.csr_ar
     return {_gain_file(number): plan_controller(plan, name).gain for number, name in saved}
 
 
+def show_files(plan: Plan) -> dict[str, bytes]:
+    """The followed shows to save beside the text of `dump_mission`, by the file names that it uses."""
+    return {_show_file(keys): paths.to_npz() for keys, paths in plan.sources.paths.items()}
+
+
 def _controller_names(plan: Plan, extra_events: Events) -> list[str]:
     """The plan's controllers, then those that only the extra events switch to."""
     swapped = (match(event["switch"], available(plan.mission)) for event in extra_events if "switch" in event)
     return list(dict.fromkeys([*plan.controllers, *filter(None, swapped)]))
+
+
+def _show_file(keys: Keys) -> str:
+    return f"follow-{int(keys[1]) + 1}.npz"
 
 
 def _gain_file(number: int) -> str:

@@ -10,5 +10,6 @@ THOROUGH_AGENTS = 20_000  # a larger fleet that is already refused gets no graph
 ENTRIES = 10_000  # events, obstacles, a polygon's corners
 DISTURBANCES = 32
 CONTROLLERS = 64
+TEXT = 1_000  # characters
 LARGEST = 1e9  # any number's magnitude
 SMALLEST = 1e-9  # any number that must be positive

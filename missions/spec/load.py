@@ -20,7 +20,7 @@ from missions.spec.origin import Findings, Keys, Origin
 from missions.spec.plan import check_together
 
 LIBRARY = Path(__file__).parent.parent / "library"
-_TEXT_KEYS = ("name", "description", "text", "file", "switch", "run")
+_TEXT_KEYS = ("name", "description", "text", "file", "follow", "switch", "run")
 
 
 def bundled_missions() -> dict[str, str]:

@@ -3,20 +3,20 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-import numpy as np
 from scipy import sparse
 
 from formation.cost import Cost
 from formation.world import World
 from missions.spec import limits
 from missions.spec.mission import Mission
-from missions.spec.origin import Findings, Keys
+from missions.spec.origin import Findings
 from missions.spec.resolve import controllers
 from missions.spec.resolve.cautions import add_warnings
 from missions.spec.resolve.controllers import ControllerPlan, Known
 from missions.spec.resolve.costs import leg_costs
-from missions.spec.resolve.formations import lay_out, read_sources
+from missions.spec.resolve.formations import Sources, lay_out, read_sources
 from missions.spec.resolve.lineup import Switch, available, choose_runs, find_controller, read_switches, switches_in
+from missions.spec.resolve.shows import review_shows
 from missions.spec.resolve.world import build_world, check_steps
 
 
@@ -36,8 +36,10 @@ class Plan:
     switches: tuple[Switch, ...]
     """By time."""
     warnings: tuple[str, ...]
-    source_points: dict[Keys, np.ndarray] = field(repr=False)
-    """The listed points and the files' points as they were read, so that a saved mission needs no other file."""
+    reviews: tuple[tuple[str, ...], ...]
+    """What each followed show asks of the fleet, as lines of text."""
+    sources: Sources = field(repr=False)
+    """The points and paths as they were read, so that a saved mission needs none of the user's files."""
 
 
 def make_plan(mission: Mission, only: Sequence[str] | None = None) -> Plan:
@@ -80,9 +82,10 @@ def plan_controller(plan: Plan, name: str) -> ControllerPlan:
 
 def check_together(mission: Mission, findings: Findings, only: Sequence[str] | None = ()) -> Plan | None:
     """The plan, unless there are problems. Quick checks come first, and slow work is done only if they all pass."""
-    check_steps(mission, findings)
     all_switches = read_switches(mission, findings)
     sources = read_sources(mission, findings)
+    travel = sum(p.t[-1] for keys, p in sources.paths.items() if not mission.waypoints[int(keys[1])].duration)
+    check_steps(mission, travel, findings)
     if (count := sources.count) is None:
         return None
     runs, specs = choose_runs(mission, only, count, findings), available(mission)
@@ -92,15 +95,16 @@ def check_together(mission: Mission, findings: Findings, only: Sequence[str] | N
         controllers.check_fleet_size(name, specs[name], mission, count, findings)
     if findings.problems and count > limits.THOROUGH_AGENTS:
         return None
-    points = lay_out(mission, sources, count, findings)
+    points, shows = lay_out(mission, sources, count, findings)
     costs = leg_costs(mission, points, count, findings)
     for name, spec in mission.controllers.items():
         controllers.check_request(name, spec, costs, findings)
     gains = _check_flying(mission, flying, costs, count, findings)
-    if (world := build_world(mission, count, points, costs, findings)) is None:
+    if (world := build_world(mission, count, points, costs, shows, findings)) is None:
         return None
 
-    add_warnings(mission, world, findings)
+    add_warnings(mission, world, travel, findings)
+    reviews = review_shows(mission, world, findings)
     return Plan(
         mission=mission,
         name=mission.name,
@@ -111,7 +115,8 @@ def check_together(mission: Mission, findings: Findings, only: Sequence[str] | N
         controllers=_plan_controllers(mission, gains, [leg.cost for leg in world.legs], {}, findings),
         switches=switches,
         warnings=tuple(map(str, findings.warnings)),
-        source_points=sources.points,
+        reviews=reviews,
+        sources=sources,
     )
 
 

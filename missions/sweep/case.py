@@ -37,6 +37,7 @@ class Parcel:
 
     mission: str
     gains: dict[str, sparse.csr_array]
+    shows: dict[str, bytes]
     plugins: tuple[Plugin, ...]
     release: str
 
@@ -44,7 +45,7 @@ class Parcel:
         """All that decides the results."""
         arrays = [array for gain in self.gains.values() for array in (gain.data, gain.indices, gain.indptr)]
         texts = [self.release.encode(), self.mission.encode(), *(plugin.source for plugin in self.plugins)]
-        return texts + [array.tobytes() for array in arrays]
+        return texts + [array.tobytes() for array in arrays] + list(self.shows.values())
 
 
 def fly_case(parcel: Parcel, seed: int, controller: str) -> Outcome:
@@ -73,6 +74,8 @@ def _unpack(parcel: Parcel, seed: int, controller: str) -> Plan:
         (folder / MISSION).write_text(parcel.mission, encoding="utf-8")
         for file, gain in parcel.gains.items():
             np.savez(folder / file, **gain_arrays(gain))
+        for file, content in parcel.shows.items():
+            (folder / file).write_bytes(content)
         return prepare(folder / MISSION, [controller], seed, parcel.plugins)
 
 

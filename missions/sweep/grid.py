@@ -13,7 +13,7 @@ from missions.errors import MOST_PRINTED, InputError, Problem
 from missions.release import RELEASE
 from missions.runner import prepare
 from missions.runner.plugins import Plugin
-from missions.spec import dump_mission, gain_files, load_mission
+from missions.spec import dump_mission, gain_files, load_mission, show_files
 from missions.sweep.case import Parcel
 from missions.sweep.settings import Setting, spell
 
@@ -83,7 +83,7 @@ def plan_sweep(
             if len(problems) > MOST_PRINTED:
                 break
             continue
-        parcel = Parcel(dump_mission(plan), gain_files(plan), plugins, RELEASE)
+        parcel = Parcel(dump_mission(plan), gain_files(plan), show_files(plan), plugins, RELEASE)
         combinations.append(Combination(values, plan.runs, parcel))
         warnings |= dict.fromkeys(plan.warnings)
     if problems:

@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import AfterValidator, Field
 
 from missions.spec import limits
-from missions.spec.keys.fields import Count, Fault, NonNegative, Number, Positive, Section, Vector, by_form
+from missions.spec.keys.fields import Count, Fault, NonNegative, Number, Positive, Section, Vector, Words, by_form
 
 
 def _ordered(bounds: list[float]) -> list[float]:
@@ -71,6 +71,8 @@ _EACH = by_form("scalar", "list", mend="Write a number, or a list with one for e
 class Agents(Section):
     count: Count | None = None
     """Default: the number of start points."""
+    names: Annotated[list[Words], Field(max_length=limits.AGENTS)] | None = None
+    """The robot that each agent is, for exports. Default: the names or ids in the start's file."""
     mass: Mass = 1.0
     """M in kg: a number, {uniform: [low, high]}, or for each agent a number, a diagonal or a matrix."""
     damping: Damping = 1.0

@@ -135,4 +135,4 @@ Point = Annotated[list[Number], Field(min_length=2, max_length=2)]
 """[x, y] on the ground plan, in any mission."""
 Vector = Annotated[list[Number], Field(min_length=2, max_length=3)]
 """[x, y] or [x, y, z]; `resolve.vectors` holds it against the mission's dimensions."""
-Words = Annotated[str, Field(min_length=1, max_length=1000), BeforeValidator(_text)]
+Words = Annotated[str, Field(min_length=1, max_length=limits.TEXT), BeforeValidator(_text)]

@@ -12,6 +12,7 @@ from missions.spec.keys.fields import (
     Count,
     Fault,
     Keyword,
+    NonNegative,
     Number,
     Positive,
     Section,
@@ -45,6 +46,8 @@ class GraphRule(Section):
     """[rows, columns], numbered row by row."""
     edges: list[Annotated[list[Number], Field(min_length=2, max_length=3), AfterValidator(_edge)]] | None = None
     """Each [a, b] or [a, b, weight]."""
+    adjacency: list[list[NonNegative]] | None = None
+    """The symmetric N × N matrix of the edges' weights, with 0 where there is no edge."""
     nearest: Count | None = None
     """Join each agent to this many of its nearest neighbours."""
 
@@ -98,7 +101,7 @@ class Formation(ShapeOptions):
     """[x, y] or [x, y, z] in m for each agent."""
     shape: Annotated[Literal[tuple(SHAPES)], Keyword()] | None = None  # type: ignore[valid-type]
     file: Words | None = None
-    """A CSV or Crazyswarm fleet file, relative to the mission file."""
+    """A CSV or Crazyswarm fleet file, or a show for its first instant; relative to the mission file."""
     plane: Annotated[Literal["xy", "xz", "yz"], Keyword()] | None = None
     """Which two of a file's three coordinates a planar mission takes. Default: xy."""
     scale: Positive = 1.0
@@ -111,6 +114,10 @@ class Formation(ShapeOptions):
 
 
 class Waypoint(Formation):
+    """A formation to fly to, or a show to `follow`."""
+
+    follow: Words | None = None
+    """A timed path for each agent: a Skybrush ZIP or folder, or a CSV of time, agent and position."""
     duration: Positive | None = None
     """In s. Default: until all agents have settled."""
     tolerance: Positive = 0.05

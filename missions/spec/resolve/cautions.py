@@ -14,7 +14,7 @@ from missions.spec.resolve.world import longest_flight
 _NEIGHBOURS = 12  # searched for an overlap; one would do if all radii were equal
 
 
-def add_warnings(mission: Mission, world: World, findings: Findings) -> None:
+def add_warnings(mission: Mission, world: World, travel: float, findings: Findings) -> None:
     formations = [world.start, *(leg.points for leg in world.legs)]
     for (keys, _), points in zip(formations_of(mission), formations, strict=True):
         _warn_of_crowding(points, world, keys, findings)
@@ -23,7 +23,7 @@ def add_warnings(mission: Mission, world: World, findings: Findings) -> None:
         for key in ("tolerance", "timeout") if waypoint.duration else ():
             if getattr(waypoint, key) != type(waypoint).model_fields[key].default:
                 findings.warn(("waypoints", index, key), "this has no effect beside a duration", "Remove one of them")
-    end = longest_flight(mission)
+    end = longest_flight(mission, travel)
     for index in (index for index, event in enumerate(mission.events) if event.at >= end):
         what = f"the mission is over by {end:g} s, so this never happens"
         findings.warn(("events", index, "at"), what, "Make it earlier, or the mission longer")

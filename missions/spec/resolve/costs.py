@@ -12,7 +12,7 @@ from missions.spec import limits
 from missions.spec.keys.route import Graph, GraphRule, Leaders
 from missions.spec.mission import Mission
 from missions.spec.origin import Findings, Keys
-from missions.spec.resolve.rules import in_fleet, name_agents, one_of
+from missions.spec.resolve.rules import in_fleet, name_agents, one_each, one_of
 
 AGENTS_PER_LEADER = 9
 
@@ -76,6 +76,8 @@ def _by_rule(
         return None
     if rule.edges is not None:
         return _from_edges(rule.edges, count, (*keys, "edges"), findings)
+    if rule.adjacency is not None:
+        return _from_adjacency(rule.adjacency, count, (*keys, "adjacency"), findings)
     if rule.grid is not None:
         rows, columns = rule.grid
         if rows * columns == count:
@@ -98,6 +100,23 @@ def _from_edges(edges: list[list[float]], count: int, keys: Keys, findings: Find
         elif (earlier := weights.setdefault((min(a, b) - 1, max(a, b) - 1), weight)) != weight:
             findings.refuse((*keys, index), f"an earlier edge gives this pair the weight {earlier:g}", "Keep one")
     return graphs.from_edges(count, list(weights), list(weights.values())) if sound else None
+
+
+def _from_adjacency(rows: list[list[float]], count: int, keys: Keys, findings: Findings) -> sparse.csr_array | None:
+    if not one_each(rows, count, keys, findings, "rows"):
+        return None
+    if not all(one_each(row, count, (*keys, index), findings) for index, row in enumerate(rows)):
+        return None
+    weights = np.array(rows)
+    if len(loops := np.flatnonzero(weights.diagonal()).tolist()):
+        findings.refuse((*keys, loops[0], loops[0]), "this joins an agent to itself", "Write 0 on the diagonal")
+    elif len(uneven := np.argwhere(weights != weights.T).tolist()):
+        i, j = uneven[0]
+        what = f"the matrix is not symmetric: row {j + 1} has {weights[j, i]:g} in column {i + 1}"
+        findings.refuse((*keys, i, j), what, "Make the two equal, since an edge runs both ways")
+    else:
+        return graphs.from_edges(count, np.argwhere(weights), weights[weights > 0])
+    return None
 
 
 def _few_edges(edges: int, keys: Keys, findings: Findings) -> bool:

@@ -2,28 +2,31 @@
 
 import inspect
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from formation.shapes import SHAPES, SOLIDS, assign_nearest, place
-from missions.errors import InputError
-from missions.files import read_points
+from formation.shapes import SHAPES, SOLIDS, assign_nearest, nearest_order, place
+from formation.show import Show, fit_show
+from missions.files import Paths
 from missions.spec import limits
-from missions.spec.keys.route import Formation, GraphRule, ShapeOptions
+from missions.spec.keys.route import Formation, GraphRule, ShapeOptions, Waypoint
 from missions.spec.mission import Mission
 from missions.spec.origin import Findings, Keys
+from missions.spec.resolve.point_files import PointFiles
 from missions.spec.resolve.rules import one_each, one_of
-from missions.spec.resolve.vectors import vector, vectors, wrong_dimensions
+from missions.spec.resolve.vectors import padded, vector, vectors, wrong_dimensions
 
 
 @dataclass(frozen=True)
 class Sources:
-    """The points that the mission lists or reads from files, before any transform, and the number of agents."""
+    """What the mission lists or reads from files, before any transform, and the number of agents."""
 
-    points: dict[Keys, np.ndarray]
+    points: dict[Keys, np.ndarray]  # of a show, its first instant
     shapes: dict[Keys, dict[str, Any]]  # the options of each shape that has the right ones
+    paths: dict[Keys, Paths]
+    names: tuple[str, ...]  # as given, or as the start's file has them; none if neither does
     count: int | None
 
 
@@ -34,54 +37,83 @@ def formations_of(mission: Mission) -> Iterator[tuple[Keys, Formation]]:
 
 
 def read_sources(mission: Mission, findings: Findings) -> Sources:
-    points, shapes, dimensions = {}, {}, mission.dimensions
-    level = _common_level(mission)
+    points, shapes, paths, names = {}, {}, {}, tuple(mission.agents.names or ())
+    dimensions, level, files = mission.dimensions, _common_level(mission), PointFiles(mission.dimensions, findings)
+    for index, waypoint in enumerate(mission.waypoints):
+        if waypoint.follow and (show := files.paths(waypoint.follow, waypoint.plane, ("waypoints", index))):
+            paths["waypoints", index] = show
     for keys, formation in formations_of(mission):
-        source = one_of(formation, ("points", "shape", "file"), keys, findings)
-        options = _options(formation, keys, findings) if source else None
+        kinds = [kind for kind in ("points", "shape", "file", "follow") if kind in type(formation).model_fields]
+        source = one_of(formation, kinds, keys, findings)
+        options = _options(formation, source, keys, findings) if source else None
         _check_dimensions(formation, dimensions, keys, findings)
         if source == "points" and formation.points:
             rows = [row[:2] if row[2:] == level else row for row in formation.points]
             points[keys] = vectors(rows, dimensions, (*keys, "points"), findings)
         elif source == "shape" and options is not None and (dimensions == 3 or formation.shape not in SOLIDS):
             shapes[keys] = options
-        elif source == "file" and (read := _from_file(formation, dimensions, keys, findings)) is not None:
-            points[keys] = read
-    return Sources(points, shapes, _count(mission, points, findings))
+        elif source == "file" and (read := files.points(str(formation.file), formation.plane, keys)):
+            points[keys] = read.q
+            if keys == ("start",) and not names and all(0 < len(name) <= limits.TEXT for name in read.names):
+                names = read.names
+        elif source == "follow" and keys in paths:
+            points[keys] = paths[keys].q[0]
+    if (count := _count(mission, points, findings)) and mission.agents.names:
+        one_each(names, count, ("agents", "names"), findings, "names")
+    return Sources(points, shapes, paths, names, count)
 
 
-def lay_out(mission: Mission, sources: Sources, count: int, findings: Findings) -> list[np.ndarray | None]:
-    """Each formation's points (N, d), in the agents' order."""
-    laid: list[np.ndarray | None] = []
-    for keys, formation in formations_of(mission):
-        points, center = sources.points.get(keys), None
-        if formation.center:
-            center = vector(formation.center, mission.dimensions, (*keys, "center"), findings)
-        source = (*keys, "file" if formation.file else "points")
-        if points is not None and not one_each(points, count, source, findings, "points"):
-            points = None
-        if keys in sources.shapes:
-            try:
-                points = _padded(SHAPES[str(formation.shape)](count, **sources.shapes[keys]), mission.dimensions)
-                center = np.zeros(mission.dimensions) if center is None else center
-            except ValueError as error:
-                option = next((name for name in sources.shapes[keys] if name != "spacing"), "shape")
-                findings.refuse((*keys, option), str(error), f"Change `{option}`")
-        doubtful = any(findings.doubts(*keys, name) for name in Formation.model_fields)
-        tilt = formation.tilt if mission.dimensions == 3 else 0.0
-        placed = None if points is None or doubtful else place(points, formation.scale, formation.heading, center, tilt)
-        laid.append(placed)
-
-    assigned = [index for index, waypoint in enumerate(mission.waypoints) if waypoint.assign == "nearest"]
-    for index in assigned if count > limits.ASSIGNED_AGENTS else ():
-        what = f"matching serves at most {limits.ASSIGNED_AGENTS:,} agents, not {count:,}"
-        findings.refuse(("waypoints", index, "assign"), what, "Leave it out, and list the points in the agents' order")
-    for index in assigned:  # slow, so not for a mission that is already refused
+def lay_out(
+    mission: Mission, sources: Sources, count: int, findings: Findings
+) -> tuple[list[np.ndarray | None], dict[int, Show]]:
+    """Each formation's points (N, d) in the agents' order, and the shows by waypoint. A show's points are its last."""
+    laid = [_placed(formation, keys, sources, count, mission, findings) for keys, formation in formations_of(mission)]
+    shows = {}
+    for index, waypoint in enumerate(mission.waypoints):
+        if waypoint.assign == "nearest" and count > limits.ASSIGNED_AGENTS:
+            what = f"matching serves at most {limits.ASSIGNED_AGENTS:,} agents, not {count:,}"
+            mend = "Leave it out, and list the points in the agents' order"
+            findings.refuse(("waypoints", index, "assign"), what, mend)
         before, after = laid[index : index + 2]
-        laid[index + 1] = (
-            None if before is None or after is None or findings.problems else assign_nearest(before, after)
-        )
-    return laid
+        if waypoint.assign == "nearest" or waypoint.follow:
+            if before is None or after is None or findings.problems:  # slow, so not for a mission already refused
+                laid[index + 1] = None
+            elif waypoint.follow:
+                shows[index] = _show(waypoint, sources.paths["waypoints", index].t, after, before)
+                laid[index + 1] = shows[index].end.position
+            else:
+                laid[index + 1] = assign_nearest(before, after)
+    return laid, shows
+
+
+def _placed(
+    formation: Formation, keys: Keys, sources: Sources, count: int, mission: Mission, findings: Findings
+) -> np.ndarray | None:
+    """The points (N, d), or a show's (T, N, d), scaled, turned and moved."""
+    points, center, dimensions = sources.points.get(keys), None, mission.dimensions
+    if formation.center:
+        center = vector(formation.center, dimensions, (*keys, "center"), findings)
+    source = "follow" if keys in sources.paths else "file" if formation.file else "points"
+    if points is not None and not one_each(points, count, (*keys, source), findings, "points"):
+        return None
+    if keys in sources.paths:
+        points = sources.paths[keys].q
+    elif keys in sources.shapes:
+        try:
+            points = padded(SHAPES[str(formation.shape)](count, **sources.shapes[keys]), dimensions)
+            center = np.zeros(dimensions) if center is None else center
+        except ValueError as error:
+            option = next((name for name in sources.shapes[keys] if name != "spacing"), "shape")
+            findings.refuse((*keys, option), str(error), f"Change `{option}`")
+    if points is None or any(findings.doubts(*keys, name) for name in Formation.model_fields):
+        return None
+    return place(points, formation.scale, formation.heading, center, formation.tilt if dimensions == 3 else 0.0)
+
+
+def _show(waypoint: Waypoint, t: np.ndarray, q: np.ndarray, before: np.ndarray) -> Show:
+    """A `duration` that is shorter than the show cuts it off."""
+    show = fit_show(t, q[:, nearest_order(before, q[0])] if waypoint.assign == "nearest" else q)
+    return replace(show, duration=min(show.duration, waypoint.duration or show.duration))
 
 
 def _common_level(mission: Mission) -> list[float] | None:
@@ -90,21 +122,14 @@ def _common_level(mission: Mission) -> list[float] | None:
     return next((row[2:] for row in listed if row[2:]), None) if mission.dimensions == 2 else None
 
 
-def _padded(points: np.ndarray, dimensions: int) -> np.ndarray:
-    """Flat points in space lie at z = 0."""
-    return np.pad(points, ((0, 0), (0, dimensions - points.shape[1])))
-
-
 def _check_dimensions(formation: Formation, dimensions: int, keys: Keys, findings: Findings) -> None:
     if dimensions == 2 and formation.shape in SOLIDS:
         wrong_dimensions((*keys, "shape"), "this shape is not flat", "Add `dimensions: 3` to the mission", findings)
     if dimensions == 2 and formation.tilt:
         wrong_dimensions((*keys, "tilt"), "a tilt leaves the plane", "Add `dimensions: 3` to the mission", findings)
-    if dimensions == 3 and formation.plane and formation.file:
-        findings.refuse((*keys, "plane"), "with `dimensions: 3` a file keeps its z", "Remove this key")
 
 
-def _options(formation: Formation, keys: Keys, findings: Findings) -> dict[str, Any] | None:
+def _options(formation: Formation, source: str, keys: Keys, findings: Findings) -> dict[str, Any] | None:
     """The shape's options, if they are the ones that it takes."""
     taken = list(inspect.signature(SHAPES[formation.shape]).parameters.values())[1:] if formation.shape else []
     given = {name: value for name in ShapeOptions.model_fields if (value := getattr(formation, name)) is not None}
@@ -116,44 +141,13 @@ def _options(formation: Formation, keys: Keys, findings: Findings) -> dict[str, 
         faults.append((name, f"the shape {formation.shape} needs this key", "Add it"))
     if "radius" in names and {"radius", "spacing"} <= given.keys():
         faults.append(("spacing", "radius and spacing both set the size", "Keep one"))
-    if formation.plane and not formation.file:
+    if formation.plane and source not in ("file", "follow"):
         faults.append(("plane", "this applies only to a file", "Remove it"))
+    if isinstance(formation, Waypoint) and formation.follow and formation.speed:
+        faults.append(("speed", "a show runs on its file's clock", "Remove this key"))
     for name, what, mend in sorted(faults):
         findings.refuse((*keys, name), what, mend)
     return None if faults else given
-
-
-def _from_file(formation: Formation, dimensions: int, keys: Keys, findings: Findings) -> np.ndarray | None:
-    try:
-        points = read_points(findings.origin.locate(str(formation.file)))
-    except InputError as error:
-        findings.file_failed((*keys, "file"), error)
-        return None
-    if dimensions == 3:
-        return _padded(points, dimensions)
-    axes = ["xyz".index(axis) for axis in formation.plane or "xy"]
-    if max(axes) >= points.shape[1]:
-        findings.refuse((*keys, "plane"), "the file gives no z", "Remove this key")
-        return None
-    if points.shape[1] == 3 and not formation.plane and not findings.doubts(*keys, "plane"):
-        _tell_of_dropped_z(points, (*keys, "file"), findings)
-    return points[:, axes]
-
-
-def _tell_of_dropped_z(points: np.ndarray, keys: Keys, findings: Findings) -> None:
-    """Refuse a file whose points coincide without their z, and warn of any other whose z varies."""
-    plane = "xz" if np.ptp(points[:, 0]) >= np.ptp(points[:, 1]) else "yz"
-    mend = f"Keep z with `dimensions: 3`, lay an upright formation flat with `plane: {plane}`, or insist on `plane: xy`"
-    if hidden := _distinct(points) - _distinct(points[:, :2]):
-        what = f"dropping z puts {hidden:,} of the {len(points):,} points on top of others"
-        wrong_dimensions(keys, what, mend, findings)
-    elif _distinct(points[:, 2:]) > 1:
-        findings.warn(keys, f"z runs from {points[:, 2].min():g} to {points[:, 2].max():g} m, and is dropped", mend)
-
-
-def _distinct(points: np.ndarray) -> int:
-    """How many points differ, to the millimetre."""
-    return len(np.unique(points.round(3), axis=0))
 
 
 def _count(mission: Mission, points: dict[Keys, np.ndarray], findings: Findings) -> int | None:

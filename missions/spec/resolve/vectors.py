@@ -25,6 +25,11 @@ def vectors(rows: Sequence[Sequence[float]], dimensions: int, keys: Keys, findin
     return np.array([[*row, 0.0][:dimensions] for row in rows], dtype=float).reshape(-1, dimensions)
 
 
+def padded(points: np.ndarray, dimensions: int) -> np.ndarray:
+    """The points (..., d). Flat ones lie at z = 0 in space."""
+    return points if points.shape[-1] == dimensions else np.insert(points, 2, 0.0, axis=-1)
+
+
 def wrong_dimensions(keys: Keys, what: str, mend: str, findings: Findings) -> None:
     """Refuse a value that does not fit `dimensions`, unless that key is itself at fault."""
     if not findings.doubts("dimensions"):

@@ -1,6 +1,7 @@
 """The world that a mission describes."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from formation.cost import Cost
 from formation.network import Radio
 from formation.route import Leg
 from formation.sensors import Sensors
+from formation.show import Show
 from formation.world import World
 from missions.spec import limits
 from missions.spec.mission import Mission
@@ -17,9 +19,14 @@ from missions.spec.resolve.surroundings import disturbances, obstacles, world_ev
 
 
 def build_world(
-    mission: Mission, count: int, points: Sequence[np.ndarray | None], costs: Sequence[Cost | None], findings: Findings
+    mission: Mission,
+    count: int,
+    points: Sequence[np.ndarray | None],
+    costs: Sequence[Cost | None],
+    shows: Mapping[int, Show],
+    findings: Findings,
 ) -> World | None:
-    """`points` are the start's and then each waypoint's; `costs` each waypoint's."""
+    """`points` are the start's and then each waypoint's; `costs` each waypoint's; `shows` by waypoint."""
     fleet = build_fleet(mission, count, findings)
     forces = list(zip(disturbances(mission, count, findings), mission.disturbances, strict=True))
     blocks = tuple(obstacles(mission, findings))
@@ -31,6 +38,7 @@ def build_world(
         for waypoint, targets, cost in zip(mission.waypoints, points[1:], costs, strict=True)
         if targets is not None and cost is not None
     )
+    legs = tuple(_following(leg, shows[index]) if index in shows else leg for index, leg in enumerate(legs))
     sensors = Sensors(**mission.sensors.model_dump())
     radio = Radio(**mission.network.model_dump()) if mission.network else None
     return World(
@@ -50,15 +58,23 @@ def build_world(
     )
 
 
-def longest_flight(mission: Mission) -> float:
-    """Seconds until the last waypoint ends, if none settles before its timeout. A goto may prolong any of them."""
-    planned = sum(waypoint.duration or waypoint.timeout for waypoint in mission.waypoints)
+def _following(leg: Leg, show: Show) -> Leg:
+    """The time in which to settle counts from the show's end."""
+    return replace(leg, reference=show, timeout=leg.timeout + show.duration)
+
+
+def longest_flight(mission: Mission, travel: float) -> float:
+    """Seconds until the last waypoint ends, if none settles before its timeout. A goto may prolong any of them.
+
+    `travel` is the seconds that pass before timeouts begin to count.
+    """
+    planned = travel + sum(waypoint.duration or waypoint.timeout for waypoint in mission.waypoints)
     gotos = [event.at for event in mission.events if event.goto]
     return planned + max(gotos) + max(waypoint.timeout for waypoint in mission.waypoints) if gotos else planned
 
 
-def check_steps(mission: Mission, findings: Findings) -> None:
-    clock, seconds = mission.simulation, longest_flight(mission)
+def check_steps(mission: Mission, travel: float, findings: Findings) -> None:
+    clock, seconds = mission.simulation, longest_flight(mission, travel)
     name, period = "step", clock.step
     if clock.control_period and clock.control_period < period:
         name, period = "control_period", clock.control_period

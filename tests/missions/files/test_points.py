@@ -14,7 +14,7 @@ SKYBRUSH = "Name,x_m,y_m,z_m,Red,Green,Blue\nDrone 1,0.5,-1.25,2,255,0,0\nDrone 
 def read(tmp_path):
     def read(text, name="points.csv", encoding="utf-8"):
         (tmp_path / name).write_bytes(text.encode(encoding))
-        return read_points(tmp_path / name)
+        return read_points(tmp_path / name).q
 
     return read
 
@@ -39,6 +39,11 @@ def read(tmp_path):
         "a,0.5,-1.25\nb,1234.5,3",
         "name,x,y\n#1,0.5,-1.25\n#2,1234.5,3",
         "agent,x,y\n2,1234.5,3\n1,0.5,-1.25",
+        "drone_id,px,py,pz\n7,0.5,-1.25,0\n3,1234.5,3,0",
+        "x,y,px,py,id,name\n0.5,-1.25,9,9,1,a\n1234.5,3,9,9,2,b",
+        "t,x,y\n0,0.5,-1.25\n0,1234.5,3\n1,9,9\n1,8,8",
+        "id,time,x,y\n1,0.01,0.5,-1.25\n2,0.02,1234.5,3",
+        "time,x,y\nnoon,0.5,-1.25\nlater,1234.5,3",
         SKYBRUSH,
         SKYBRUSH.partition("\n")[2],
     ],
@@ -73,6 +78,10 @@ def test_a_spreadsheets_unicode_text_is_read(read):
 def test_a_wrong_or_ambiguous_file_is_refused_with_its_cause(read, text, cause):
     with pytest.raises(InputError, match=cause):
         read(text)
+
+
+def test_one_drones_timed_path_is_one_point(read):
+    assert read("Time [msec],x [m],y [m],z [m]\n0,1,0,5\n250,2,0,5\n500,3,1,5").tolist() == [[1, 0, 5]]
 
 
 def test_all_bad_cells_are_told_at_once(read):

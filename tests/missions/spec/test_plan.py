@@ -180,3 +180,8 @@ def test_a_name_from_a_code_page_gets_a_warning(write):
     made = make_plan(load_mission(path))
     assert made.name == "café"
     assert "Windows-1252" in made.warnings[0]
+
+
+def test_an_adjacency_matrix_is_the_graph(plan):
+    weights = [[0, 2, 0, 0.5], [2, 0, 1, 0], [0, 1, 0, 0], [0.5, 0, 0, 0]]
+    assert plan(graph=f"{{adjacency: {weights}}}").world.legs[0].cost.graph.toarray().tolist() == weights
