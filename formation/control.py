@@ -62,6 +62,10 @@ class Observation:
         """x = (q − h, q̇ − ḣ), (N, 2d)."""
         return self.state - state_of(self.target, self.target_velocity)
 
+    def copy(self) -> "Observation":
+        """With arrays of its own, for a user's code, which may change them."""
+        return Observation(*(part.copy() if isinstance(part, np.ndarray) else part for part in vars(self).values()))
+
 
 class Feedback(Protocol):
     """A linear law u = −K x, on the stacked errors of all agents."""

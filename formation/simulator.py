@@ -142,6 +142,10 @@ class Simulator:
             self.force = self._filter.apply(self.fleet, self.observation, self.force)
             self.filtered = self._filter.changed
 
+    def final_observation(self) -> Observation:
+        """Of the instant at which the flight ended, which may lie between two samples."""
+        return self.observation if self.observation.t == self.t else self._sense()
+
     def _guarded(self, move: bool) -> None:
         try:
             if move:

@@ -9,11 +9,17 @@ if TYPE_CHECKING:
     from missions.results import Results, Run, Trajectory
     from missions.results.storage import load_results
     from missions.runner import run_mission
-    from missions.runner.plugins import Briefing
+    from missions.runner.plugin_law import Briefing
+    from missions.runner.stepping import start_mission
 
-__all__ = ["Briefing", "InputError", "Results", "Run", "Trajectory", "load_results", "run_mission"]
+__all__ = ["Briefing", "InputError", "Results", "Run", "Trajectory", "load_results", "run_mission", "start_mission"]
 
-_HOMES = {"Briefing": "runner.plugins", "load_results": "results.storage", "run_mission": "runner"}
+_HOMES = {
+    "Briefing": "runner.plugin_law",
+    "start_mission": "runner.stepping",
+    "load_results": "results.storage",
+    "run_mission": "runner",
+}
 
 
 def __getattr__(name: str) -> Any:

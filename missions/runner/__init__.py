@@ -7,7 +7,7 @@ from typing import Any
 
 from missions.results import Results
 from missions.runner.comparison import Comparison
-from missions.runner.plugins import Plugin, factories, read_plugins
+from missions.runner.plugins import Offers, Plugin, factories, read_plugins
 from missions.spec import Plan, load_mission, make_plan
 
 __all__: list[str] = []
@@ -31,7 +31,7 @@ def run_mission(
     controllers: Sequence[str] | None = None,
     seed: int | None = None,
     overrides: Mapping[str, object] | None = None,
-    plugins: Sequence[str | Path] = (),
+    plugins: Offers = (),
     executor: Executor | None = None,
 ) -> Results:
     """Fly a mission without a window.
@@ -41,7 +41,7 @@ def run_mission(
         controllers: Those to fly, by name or by type. Default: the mission's.
         seed: Replaces the mission's.
         overrides: Values by dotted key, with lists counted from 1: `{"waypoints.1.duration": 20}`.
-        plugins: Python files that offer further controllers.
+        plugins: Further controllers: classes or factories by name, as `{"pd": PD}`, or Python files that offer some.
         executor: Where the clusters solve their learning problems. Default: here, one after another.
 
     Raises:

@@ -21,10 +21,18 @@ class Flight:
     """Each run is a fleet of its own: what another run has learned, it has not."""
 
     def __init__(
-        self, plan: Plan, name: str, plugins: tuple[Plugin, ...] = (), executor: Executor | None = None
+        self,
+        plan: Plan,
+        name: str,
+        plugins: tuple[Plugin, ...] = (),
+        executor: Executor | None = None,
+        held: bool = False,
     ) -> None:
-        """Begin the run of controller `name`. A gain that is designed from the model is designed here."""
-        self.plan, self.name = plan, name
+        """Begin the run of controller `name`. A gain that is designed from the model is designed here.
+
+        If the loop is `held` by the caller, the simulator asks no controller after the rehearsal.
+        """
+        self.plan, self.name, self._held = plan, name, held
         self.active = name
         """The controller in charge now."""
         self.planned: dict[str, ControllerPlan] = dict(plan.controllers)
@@ -75,6 +83,17 @@ class Flight:
             return gain.links
         return 0 if self.learner else getattr(self.controllers.get(self.active), "links", None)
 
+    @property
+    def traffic(self) -> dict[str, int] | None:
+        """How many messages the network has carried, and how many of them it lost."""
+        if self.simulator.network is None:
+            return None
+        channels = [
+            self.simulator.network,
+            *filter(None, (getattr(c, "channel", None) for c in self.controllers.values())),
+        ]
+        return {"messages": sum(one.sent for one in channels), "lost": sum(one.lost for one in channels)}
+
     def step(self) -> None:
         """One step of the rehearsal or of the flight."""
         self.simulator.step()
@@ -105,5 +124,6 @@ class Flight:
         return self.controllers[self.active].act(observation)
 
     def _set_off(self) -> None:
-        self.simulator = Simulator(self.plan.world, self)
-        self.recorder.offer(self.simulator)
+        self.simulator = Simulator(self.plan.world, None if self._held else self)
+        if not self._held:
+            self.recorder.offer(self.simulator)

@@ -18,7 +18,8 @@ from formation.events import ChangeAgents
 from formation.route import INSTANT
 from formation.world import World
 from learning.lesson import Learner
-from missions.runner.plugins import Plugin, PluginController, factories
+from missions.runner.plugin_law import PluginController
+from missions.runner.plugins import Plugin, factories
 from missions.spec import ControllerPlan
 from missions.spec.keys import controllers as keys
 

@@ -28,7 +28,7 @@ def outcome(flight: Flight) -> Run:
     status, message = _judge(flight, trajectory, notes)
     if flight.recorder.period != flight.plan.record_period:
         notes.append(f"recorded every {flight.recorder.period:g} s, to stay within the memory budget")
-    separation, network, safety = simulator.contacts.min_separation, simulator.network, simulator.safety
+    separation, safety = simulator.contacts.min_separation, simulator.safety
     return Run(
         status=status,
         message=message,
@@ -41,7 +41,7 @@ def outcome(flight: Flight) -> Run:
         shape_error=simulator.deviation.shape,
         min_separation=separation if math.isfinite(separation) else None,
         collisions=simulator.contacts.collisions,
-        network={"messages": network.sent, "lost": network.lost} if network else None,
+        network=flight.traffic,
         safety={key: getattr(safety, key) for key in ("samples", "acted", "infeasible")} if safety else None,
         switches=[{"at": round(switch.at, 9), "to": switch.to} for switch in flight.switched],
         notes=notes,

@@ -34,7 +34,7 @@ class Recorder:
 
     def trajectory(self, simulator: Simulator) -> Trajectory:
         """All that was recorded, and the present instant."""
-        samples = [*self._samples[: -1 if self._samples[-1]["t"] == simulator.t else None], _sample(simulator)]
+        samples = [*(sample for sample in self._samples if sample["t"] != simulator.t), _sample(simulator)]
         return Trajectory(**{part.name: np.array([s[part.name] for s in samples]) for part in fields(Trajectory)})
 
 
