@@ -1,12 +1,21 @@
 """Arguments and options that several commands share."""
 
 import re
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from missions.errors import InputError, Problem
+
+
+class Format(StrEnum):
+    png = "png"
+    pdf = "pdf"
+    svg = "svg"
+    none = "none"
+
 
 Mission = Annotated[str, typer.Argument(metavar="MISSION", help="A mission file, or a bundled mission's name.")]
 SavedRun = Annotated[Path, typer.Argument(metavar="DIR", help="A folder that `run --out` wrote.")]
@@ -20,6 +29,9 @@ Plugins = Annotated[
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document, and nothing else.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace what an earlier command wrote there.")]
+Plots = Annotated[
+    list[Format] | None, typer.Option(case_sensitive=False, help="Save the plots so too, or none. May be repeated.")
+]
 Video = Annotated[Path | None, typer.Option(metavar="FILE", help="Film it to a .gif or .mp4, with no window.")]
 Size = Annotated[str, typer.Option(metavar="WxH", help="Of the window or the video, in pixels.")]
 Speed = Annotated[float, typer.Option(min=1 / 16, max=64, metavar="X", help="Mission seconds to a real second.")]

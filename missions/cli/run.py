@@ -2,7 +2,6 @@
 
 import sys
 from contextlib import redirect_stdout
-from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,19 +9,12 @@ import typer
 
 from missions.cli import options
 from missions.cli.signals import interruptible
-from missions.cli.terminal import activity, complain, print_table
+from missions.cli.terminal import activity, complain, show
 from missions.errors import InputError, printable
 
 if TYPE_CHECKING:
     from missions.results import Results
     from missions.runner import Comparison
-
-
-class Plots(StrEnum):
-    png = "png"
-    pdf = "pdf"
-    svg = "svg"
-    none = "none"
 
 
 def run(
@@ -34,9 +26,7 @@ def run(
     overwrite: options.Overwrite = False,
     seed: Annotated[int | None, typer.Option(metavar="N", help="Replaces the mission's seed.")] = None,
     plugin: options.Plugins = None,
-    plots: Annotated[
-        list[Plots] | None, typer.Option(case_sensitive=False, help="Save the plots so too, or none. May be repeated.")
-    ] = None,
+    plots: options.Plots = None,
     video: options.Video = None,
     size: options.Size = "1280x720",
     speed: options.Speed = 1.0,
@@ -46,6 +36,7 @@ def run(
     from missions import viewer
     from missions.results.kinds import VIDEO
     from missions.results.storage import claim_folder, to_json
+    from missions.results.table import whole_table
     from missions.results.writing import claim
     from missions.runner import Comparison, prepare
     from missions.runner.plugins import read_plugins
@@ -90,10 +81,10 @@ def run(
             if as_json:
                 print(to_json(results.summary()), flush=True)
             else:
-                _print_results(results)
+                show(whole_table(results))
         finally:  # a closed pipe must not cost the flight
             if out is not None:
-                _save(comparison, results, out, overwrite, plots or [Plots.png])
+                _save(results, out, overwrite, plots or [options.Format.png])
     raise typer.Exit(interrupted.status or (2 if lost_film else int(not results.ok)))
 
 
@@ -107,25 +98,11 @@ def _progress(comparison: "Comparison") -> str:
     return f"{which}: {doing}, t = {flight.simulator.t:.1f} s"
 
 
-def _save(comparison: "Comparison", results: "Results", out: Path, overwrite: bool, plots: list[Plots]) -> None:
+def _save(results: "Results", out: Path, overwrite: bool, plots: list[options.Format]) -> None:
+    from missions.results.drawing import plot_formats
     from missions.results.storage import save_results
 
-    def draw(folder: Path) -> None:
-        if Plots.none not in plots:
-            from missions.reports import write_report
-
-            write_report(results, comparison.plan, folder, [kind.value for kind in plots])
-
     with interruptible(), activity(lambda: "saving and drawing"):  # here too, one Ctrl-C does not insist
-        saved = save_results(results, comparison.mission_files(), out, overwrite, draw)
+        saved = save_results(results, out, overwrite, plot_formats(plots))
     for line in (*saved.notes, f"Saved in {saved.folder}"):
         complain(printable(line))
-
-
-def _print_results(results: "Results") -> None:
-    from missions.results.table import remarks, table
-
-    title = f"{printable(results.mission)}, seed {results.seed}" + (": partial" if results.partial else "")
-    print_table(*table(results), title=title, text=2)
-    if lines := remarks(results):
-        print("\n" + "\n".join(lines), flush=True)

@@ -5,6 +5,10 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from missions.results.display import Table
 
 
 def complain(text: str) -> None:
@@ -26,6 +30,12 @@ def print_table(headings: Sequence[str], rows: Sequence[Sequence[str]], title: s
     if title:
         console.print(title, style="bold")
     console.print(table)
+
+
+def show(table: "Table") -> None:
+    print_table(table.headings, table.rows, table.title, table.text)
+    if table.remarks:
+        print("", *table.remarks, sep="\n", flush=True)
 
 
 @contextmanager

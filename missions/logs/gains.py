@@ -13,7 +13,7 @@ from controllers.gains import Gain
 from learning import LearningError
 from missions.errors import InputError, Problem
 from missions.files import read_flight_log
-from missions.results.storage import gain_arrays
+from missions.results.setup import gain_arrays
 from missions.results.writing import atomically
 from missions.runner.laws import refines, stages_of
 from missions.spec import load_mission, make_plan

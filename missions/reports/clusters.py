@@ -37,7 +37,7 @@ def groupings(results: Results, plan: Plan) -> list[Grouping]:
     """Those of the controllers that were in charge, for the waypoints that their runs reached."""
     found: dict[object, Grouping] = {}
     for run in results.runs:
-        reached = 1 if run.trajectory is None else int(run.trajectory.waypoint[-1])
+        reached = int(run.clusters is not None) if run.trajectory is None else int(run.trajectory.waypoint[-1])
         for name in dict.fromkeys(in_charge(run)):
             for leg, decomposition in enumerate(plan_controller(plan, name).decompositions[:reached]):
                 identity = plan.world.legs[leg].cost, decomposition.clusters

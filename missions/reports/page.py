@@ -74,6 +74,11 @@ _TERMS = {
 }
 
 
+def possible_plots(results: Results, plan: Plan) -> list[str]:
+    """Those of `PLOTS` that have something to show."""
+    return [plot.stem for plot in _PLOTS if plot.shows(results, plan)]
+
+
 def write_report(results: Results, plan: Plan, folder: Path, formats: Sequence[str] = ("png",)) -> None:
     """Write report.html and the plots into `folder`: always as PNG, and also in `formats` (pdf, svg)."""
     if unknown := [kind for kind in formats if kind not in FORMATS]:

@@ -1,11 +1,19 @@
 """What a mission leaves: a `Run` for each controller."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, fields
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+from warnings import warn
 
 import numpy as np
 
-from missions.errors import suggest
+from missions.errors import InputError, suggest
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from missions.results.setup import Flown, Stored
 
 VERSION = 1
 SAVED_GAIN_AGENTS = 500
@@ -41,7 +49,7 @@ class Trajectory:
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """One controller's run. What does not apply to it is None; so are the costs, if it never set off."""
+    """One controller's run. What does not apply to it is None; so are the costs, if its controller broke down."""
 
     controller: str
     type: str
@@ -87,13 +95,24 @@ class Run:
 
 @dataclass(frozen=True, eq=False)
 class Results:
-    """The runs of one mission; `results["hrl"]` picks one."""
+    """The runs of one mission; `results["hrl"]` picks one, a loop gives each in turn, and `print` shows the table."""
 
     mission: str
     seed: int
     runs: tuple[Run, ...]
     partial: bool = False
     warnings: tuple[str, ...] = ()
+    setup: "Flown | Stored | None" = field(default=None, repr=False)
+    """The mission itself, for `plot` and `save`."""
+
+    def __iter__(self) -> Iterator[Run]:
+        return iter(self.runs)
+
+    def __len__(self) -> int:
+        return len(self.runs)
+
+    def __contains__(self, wanted: object) -> bool:
+        return any(wanted in (run, run.controller) for run in self.runs)
 
     def __getitem__(self, controller: str) -> Run:
         for run in self.runs:
@@ -117,3 +136,40 @@ class Results:
         runs = [run.summary() | {"gap": self.gap(run)} for run in self.runs]
         head = {"version": VERSION, "mission": self.mission, "seed": self.seed, "partial": self.partial}
         return head | {"warnings": list(self.warnings), "runs": runs}
+
+    def plot(self, name: str = "paths") -> "Figure":
+        """One of the report's plots, by the name of its file, as a matplotlib figure."""
+        from missions.results.drawing import draw
+
+        return draw(self, name)
+
+    def save(self, folder: str | Path, *, overwrite: bool = False, plots: str | Sequence[str] | None = "png") -> Path:
+        """Save as `run --out` does, with its `--overwrite` and `--plots`. Gives the folder that was used.
+
+        Raises:
+            InputError: If the folder cannot be written, or not without loss.
+        """
+        from missions.results.drawing import plot_formats
+        from missions.results.storage import claim_folder, save_results
+
+        formats, source = plot_formats(plots), self.mission_setup().source
+        claim_folder(Path(folder), overwrite, [source] if source else [])
+        saved = save_results(self, Path(folder), overwrite, formats)
+        for note in saved.notes:
+            warn(note, stacklevel=2)
+        return saved.folder
+
+    def mission_setup(self) -> "Flown | Stored":
+        if self.setup is None:
+            raise InputError("these results have no mission. Use those that `run_mission` or `load_results` gives")
+        return self.setup
+
+    def __str__(self) -> str:
+        from missions.results.table import whole_table
+
+        return str(whole_table(self))
+
+    def _repr_html_(self) -> str:
+        from missions.results.table import whole_table
+
+        return whole_table(self)._repr_html_()

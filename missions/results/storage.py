@@ -3,22 +3,23 @@
 import json
 import os
 import shutil
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from missions.errors import InputError, Problem
 from missions.files.arrays import read_arrays
 from missions.inputs import is_input, watching
+from missions.results.drawing import FORMATS, draw_report
 from missions.results.kinds import EXPORT_ENDINGS, EXPORTS, RUN_SUMMARY
-from missions.results.records import SAVED_GAIN_AGENTS, VERSION, Results, Run, Trajectory
+from missions.results.records import VERSION, Results, Run, Trajectory
+from missions.results.setup import MISSION, Stored
 from missions.results.writing import file_stems, free_name, refuse_input, staging
 
-SUMMARY, MISSION, REPORT = "summary.json", "mission.yaml", "report.html"
+SUMMARY, REPORT = "summary.json", "report.html"
 
 
 def to_json(document: Any) -> str:
@@ -50,17 +51,11 @@ def claim_folder(folder: Path, overwrite: bool, inputs: Sequence[str | Path] = (
             )
 
 
-def save_results(
-    results: Results,
-    mission_files: Mapping[str, Any],
-    folder: Path,
-    overwrite: bool = False,
-    draw: Callable[[Path], object] = lambda folder: None,
-) -> Saved:
-    """Draft all files, letting `draw` add its own, and then move them into `folder`, the summary last.
+def save_results(results: Results, folder: Path, overwrite: bool, formats: list[str]) -> Saved:
+    """Draft all files, with the plots in `formats`, and then move them into `folder`, the summary last.
 
     A flight is never lost to a name that was taken since `claim_folder`: it goes to a new folder beside that one.
-    If `draw` fails, the rest is saved before `InputError` is raised.
+    If the plots fail, the rest is saved before `InputError` is raised.
     """
     with staging(folder) as draft:
         stems = file_stems(run.controller for run in results.runs)
@@ -70,14 +65,9 @@ def save_results(
             if run.trajectory is not None:
                 gain: dict[str, Any] = {} if run.K is None else {"K": run.K}
                 np.savez(draft / entry["file"], **vars(run.trajectory), **gain)
-        for name, content in mission_files.items():
-            if isinstance(content, str):
-                (draft / name).write_text(content, encoding="utf-8")
-            elif isinstance(content, bytes):
-                (draft / name).write_bytes(content)
-            else:
-                np.savez(draft / name, **gain_arrays(content))
-        fault = _try_drawing(draw, draft)
+        for name, content in results.mission_setup().files.items():
+            (draft / name).write_bytes(content)
+        fault = _try_drawing(results, draft, formats) if formats else None
         names = summary["files"] = sorted(path.name for path in draft.iterdir())
         (draft / SUMMARY).write_text(to_json(summary) + "\n", encoding="utf-8")
         saved = _make_room(folder, [*names, SUMMARY], overwrite)
@@ -87,13 +77,6 @@ def save_results(
         what = f"the run is saved here, but its plots could not be made ({fault})"
         raise InputError(Problem(" ".join([f"{what}.", *saved.notes]), file=str(saved.folder)))
     return saved
-
-
-def gain_arrays(K: sparse.csr_array) -> dict[str, Any]:
-    """A gain as an npz holds it: dense up to 500 agents, and in compressed rows beyond."""
-    if K.shape[0] <= 2 * SAVED_GAIN_AGENTS:
-        return {"K": K.toarray()}
-    return {"K_data": K.data, "K_indices": K.indices, "K_indptr": K.indptr, "K_shape": np.array(K.shape)}
 
 
 def load_results(folder: str | Path) -> Results:
@@ -106,7 +89,8 @@ def load_results(folder: str | Path) -> Results:
                 Problem(f"these results are version {summary['version']}", "Upgrade formation-sim", str(path))
             )
         runs = tuple(_load_run(path.parent, entry) for entry in summary["runs"])
-        return Results(summary["mission"], summary["seed"], runs, summary["partial"], tuple(summary["warnings"]))
+        warnings, setup = tuple(summary["warnings"]), _load_setup(path.parent, summary)
+        return Results(summary["mission"], summary["seed"], runs, summary["partial"], warnings, setup)
     except InputError:
         raise
     except OSError as error:
@@ -126,11 +110,19 @@ def _load_run(folder: Path, entry: dict[str, Any]) -> Run:
     return Run(**values, K=arrays.pop("K", None), trajectory=Trajectory(**arrays))
 
 
-def _try_drawing(draw: Callable[[Path], object], draft: Path) -> str | None:
+def _load_setup(folder: Path, summary: dict[str, Any]) -> Stored:
+    """The mission's files are those that are neither a run's arrays nor drawn of them."""
+    runs, drawn = [entry["file"] for entry in summary["runs"]], (REPORT, *(f".{kind}" for kind in FORMATS))
+    names = [Path(name).name for name in summary.get("files", ()) if name not in runs and not name.endswith(drawn)]
+    files = {name: (folder / name).read_bytes() for name in [MISSION, *names] if (folder / name).is_file()}
+    return Stored(files, str((folder / MISSION).absolute()))
+
+
+def _try_drawing(results: Results, draft: Path, formats: list[str]) -> str | None:
     """What went wrong, if anything. Then nothing that was drawn is left."""
     before = set(draft.iterdir())
     try:
-        draw(draft)
+        draw_report(results, draft, formats)
     except Exception as error:
         for path in set(draft.iterdir()) - before:
             path.unlink()

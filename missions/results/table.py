@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from missions.errors import printable
+from missions.results.display import Table
 from missions.results.records import Results, Run
 
 
@@ -23,7 +24,11 @@ def _name(run: Run) -> str:
 
 
 def _status(run: Run) -> str:
-    return run.status if run.status != "ok" else "partial" if run.partial else "missed" if run.missed else "ok"
+    if run.status != "ok":
+        return run.status
+    if run.partial:
+        return "not flown" if run.duration is None else "partial"
+    return "missed" if run.missed else "ok"
 
 
 def _share(part: int, whole: int) -> str:
@@ -67,10 +72,19 @@ def remarks(results: Results) -> list[str]:
         if run.learner:
             said.insert(0, f"{_probing(run)}; {run.learner} solved in {run.solve_time:.2f} s")
         if run.rehearsal and run.rehearsal.get("collisions"):
-            said.append(f"probing made {run.rehearsal['collisions']:,} contacts in the rehearsal; consider `safety`")
+            fix = "; consider `safety`" * (run.safety is None and run.duration is not None)
+            said.append(f"probing made {run.rehearsal['collisions']:,} contacts in the rehearsal{fix}")
         if run.safety and run.safety["infeasible"]:
             said.append(f"the safety filter found no safe force {run.safety['infeasible']:,} times, and braked")
-        if run.partial:
-            said.append(f"stopped at {run.duration:g} s" if run.duration is not None else "stopped in the rehearsal")
+        if run.partial and run.duration is not None:
+            said.append(f"stopped at {run.duration:g} s")
+        elif run.partial:
+            said.append("stopped in the rehearsal" if run.rehearsal else "stopped before its turn came")
         lines += [printable(f"{run.controller}: {text}") for text in said if text]
     return lines
+
+
+def whole_table(results: Results) -> Table:
+    """With its title and its remarks."""
+    title = f"{printable(results.mission)}, seed {results.seed}" + ": partial" * results.partial
+    return Table(title, *table(results), text=2, remarks=remarks(results))

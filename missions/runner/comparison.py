@@ -9,10 +9,11 @@ import numpy as np
 from formation.events import Event, GoTo, Shove
 from formation.route import INSTANT
 from missions.results import Results
+from missions.results.setup import Flown
 from missions.runner.flight import Flight
-from missions.runner.outcome import outcome
+from missions.runner.outcome import not_flown, outcome
 from missions.runner.plugins import Plugin
-from missions.spec import Plan, dump_mission, gain_files, plan_controller, show_files
+from missions.spec import Plan, plan_controller
 
 
 class Comparison:
@@ -64,15 +65,11 @@ class Comparison:
         self._schedule(shove, {"at": at, "agents": [agent], "shove": velocity})
 
     def results(self) -> Results:
-        """What has been flown so far."""
-        plan, runs = self.plan, [outcome(self.flights[name]) for name in self.plan.runs if name in self.flights]
-        partial = len(runs) < len(plan.runs) or any(run.partial for run in runs)
-        return Results(plan.name, plan.seed, tuple(runs), partial, plan.warnings)
-
-    def mission_files(self) -> dict[str, Any]:
-        """The mission that repeats these runs, and the gains and shows that it refers to, by file name."""
-        plan, events = self.plan, self.events
-        return {"mission.yaml": dump_mission(plan, events), **gain_files(plan, events), **show_files(plan)}
+        """What has been flown so far, with a run for every controller."""
+        plan, flights = self.plan, self.flights
+        runs = tuple(outcome(flights[n]) if n in flights else not_flown(plan.controllers[n]) for n in plan.runs)
+        partial = any(run.partial for run in runs)
+        return Results(plan.name, plan.seed, runs, partial, plan.warnings, Flown(plan, tuple(self.events)))
 
     def _airborne(self) -> list[Flight]:
         return [flight for flight in self.flights.values() if not flight.rehearsing]

@@ -1,18 +1,15 @@
-"""Judge a flight, and put what it leaves into a `Run`."""
+"""Put what a flight leaves into a `Run`."""
 
 import math
 from typing import Any
 
-import numpy as np
-
 from controllers.flight.online import OnlineLearner
-from controllers.flight.stability import EXACT_AGENTS, instability
-from controllers.gains import Gain
 from formation.arrays import lengths
-from formation.simulator import Status
-from missions.results import Run, Trajectory
+from missions.results import Run
 from missions.results.records import SAVED_GAIN_AGENTS
 from missions.runner.flight import Flight
+from missions.runner.verdict import judge
+from missions.spec import ControllerPlan
 
 
 def outcome(flight: Flight) -> Run:
@@ -23,17 +20,20 @@ def outcome(flight: Flight) -> Run:
     if flight.rehearsing:
         message = simulator.message and f"in the rehearsal, {simulator.message}"
         return Run(status=simulator.status, message=message, **common)
+    cut_short = simulator.status == "failed"  # its costs so far would pass for those of a good controller
+    if cut_short and simulator.t == 0:
+        return Run(status="failed", message=simulator.message, notes=notes, **common)
 
     trajectory, gain = flight.recorder.trajectory(simulator), simulator.command.gain
-    status, message = _judge(flight, trajectory, notes)
+    status, message = judge(flight, trajectory, notes)
     if flight.recorder.period != flight.plan.record_period:
         notes.append(f"recorded every {flight.recorder.period:g} s, to stay within the memory budget")
     separation, safety = simulator.contacts.min_separation, simulator.safety
     return Run(
         status=status,
         message=message,
-        J=simulator.J,
-        J_u=simulator.J_u,
+        J=None if cut_short else simulator.J,
+        J_u=None if cut_short else simulator.J_u,
         links=flight.links,
         duration=round(simulator.t, 9),
         final_error=float(lengths(simulator.position - simulator.target).max()),
@@ -45,44 +45,16 @@ def outcome(flight: Flight) -> Run:
         safety={key: getattr(safety, key) for key in ("samples", "acted", "infeasible")} if safety else None,
         switches=[{"at": round(switch.at, 9), "to": switch.to} for switch in flight.switched],
         notes=notes,
-        missed=_missed(flight) if flight.done else [],
+        missed=_missed(flight) if flight.done and not cut_short else [],
         trajectory=trajectory,
         K=gain.matrix().toarray() if gain is not None and len(simulator.fleet) <= SAVED_GAIN_AGENTS else None,
         **common,
     )
 
 
-def _judge(flight: Flight, trajectory: Trajectory, notes: list[str]) -> tuple[Status, str | None]:
-    """The simulator's verdict, and two that take more: a slow divergence, and a learner that never learned."""
-    simulator, learner = flight.simulator, flight.learner
-    status, message = simulator.status, simulator.message
-    if status == "ok" and flight.done and learner is not None and learner.learning:
-        if flight.active == flight.name and not learner.has_flown:
-            return "failed", f"the mission ended under the safe law: {learner.explain()}"
-        notes.append(f"the mission ended while {flight.active} was still learning")
-    restrained = simulator.fleet.max_force is not None or simulator.safety is not None
-    growing = status == "diverged" or _growing(trajectory, restrained)
-    gain, world = simulator.command.gain, simulator.world
-    if status == "failed" or not isinstance(gain, Gain):
-        return status, message
-    if growing:
-        if fault := instability(*simulator.fleet.state_space(), gain, world.control_period, world.lag):
-            return "diverged", f"the errors were growing at {simulator.t:.2f} s, because the gain {fault}."
-    elif world.control_period is not None and len(simulator.fleet) <= EXACT_AGENTS:
-        fault = instability(*simulator.fleet.state_space(), gain, world.control_period)
-        notes += [f"the gain {fault}"] if fault else []
-    return status, message
-
-
-def _growing(trajectory: Trajectory, restrained: bool) -> bool:
-    """Whether the last fifth of the last waypoint cost more than its first, or than the fifth before.
-
-    Where a force limit `restrained` the flight, it may chatter for ever near its target: only the first counts.
-    """
-    t = trajectory.t[trajectory.waypoint == trajectory.waypoint[-1]]
-    fifths = np.diff(np.interp(np.linspace(t[0], t[-1], 6), trajectory.t, trajectory.J))
-    before = fifths[0] if restrained else min(fifths[0], fifths[3])
-    return bool(fifths[4] > 1.1 * before + 1e-12 * trajectory.J[-1])
+def not_flown(planned: ControllerPlan) -> Run:
+    """The run of a controller whose turn never came."""
+    return Run(planned.name, planned.spec.type, "ok", partial=True)
 
 
 def _hierarchy(flight: Flight) -> dict[str, Any]:

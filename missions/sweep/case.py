@@ -11,7 +11,7 @@ from scipy import sparse
 from missions.errors import InputError
 from missions.release import RELEASE
 from missions.results import Run
-from missions.results.storage import MISSION, gain_arrays
+from missions.results.setup import MISSION, gain_arrays
 from missions.runner import Comparison, prepare
 from missions.runner.plugins import Plugin
 from missions.spec import Plan

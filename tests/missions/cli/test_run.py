@@ -146,7 +146,8 @@ def test_a_signal_saves_and_prints_what_was_flown(cli, mission, stop):
     assert "flying\n" in iter(process.stderr.readline, "")
     process.send_signal(stop)
     printed = json.loads(process.communicate(timeout=60)[0])
-    [run] = load_results("a").runs
+    run, waiting = results = load_results("a")
+    assert (waiting.controller, waiting.partial, waiting.J, "not flown" in str(results)) == ("lqr", True, None, True)
     assert (process.returncode, printed["partial"], run.partial, run.J) == (
         128 + stop,
         True,

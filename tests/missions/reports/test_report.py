@@ -100,7 +100,7 @@ def test_a_run_stopped_in_its_rehearsal_has_no_flight_to_plot(tmp_path):
 def test_a_report_of_no_run_says_so(tmp_path):
     write_report(*fly(steps=0), tmp_path)
     assert not stems(tmp_path)
-    assert "Nothing was flown." in Page(tmp_path).texts
+    assert "not flown" in Page(tmp_path).texts
 
 
 def test_one_agent_that_never_moves(tmp_path):

@@ -30,7 +30,7 @@ def test_what_a_user_does_is_repeated_by_the_saved_mission(tmp_path):
     comparison.fly()
     comparison.go_to([0, 2])
     comparison.fly()
-    (tmp_path / "again.yaml").write_text(comparison.mission_files()["mission.yaml"], encoding="utf-8")
+    (tmp_path / "again.yaml").write_bytes(comparison.results().setup.files["mission.yaml"])
     for first, again in zip(comparison.results().runs, run_mission(tmp_path / "again.yaml").runs, strict=True):
         assert (again.J, again.J_u, again.duration, again.switches) == (
             first.J,

@@ -4,7 +4,7 @@ from PIL import Image
 
 from missions.cli import main
 from missions.errors import InputError
-from missions.results.storage import load_results, save_results
+from missions.results.storage import load_results
 from missions.runner import Comparison, prepare
 from missions.viewer.sources.live import Live
 from missions.viewer.sources.recorded import Recorded
@@ -13,7 +13,7 @@ from missions.viewer.sources.recorded import Recorded
 def save(mission, folder):
     comparison = Comparison(prepare(mission))
     comparison.fly()
-    return save_results(comparison.results(), comparison.mission_files(), folder)
+    return comparison.results().save(folder, plots=None)
 
 
 @pytest.fixture

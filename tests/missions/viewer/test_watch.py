@@ -46,7 +46,7 @@ def test_the_saved_mission_repeats_what_the_user_did(use, mission, extra):
     user.until(lambda: user.session.ended)
 
     comparison = user.session.source.comparison
-    saved = yaml.safe_load(comparison.mission_files()["mission.yaml"])
+    saved = yaml.safe_load(comparison.results().setup.files["mission.yaml"])
     assert [set(event) - {"at", "run", "agents"} for event in saved["events"]] == [{"switch"}, {"shove"}, {"goto"}]
     assert all(run.duration > 4 for run in comparison.results().runs)
     assert costs(run_mission(saved)) == costs(comparison.results())
