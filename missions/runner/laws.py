@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from itertools import zip_longest
 
+from controllers.flight.estimating import Estimating, model_free
 from controllers.flight.forms import formation_gain
 from controllers.flight.online import OnlineLearner
 from controllers.flight.ren import ren_gain
@@ -14,6 +15,7 @@ from controllers.flight.stages import Designed, Stage, model_command
 from controllers.limits import AUTO_ADP_AGENTS
 from formation.agents import Fleet
 from formation.control import Command, Controller
+from formation.estimation import StateEstimator
 from formation.events import ChangeAgents
 from formation.route import INSTANT
 from formation.world import World
@@ -35,7 +37,18 @@ class Context:
 
 
 def build(planned: ControllerPlan, context: Context, rehearsal: bool = False) -> Controller:
-    """The controller; a learner will have a `rehearsal`, or else learn in flight."""
+    """The controller, with an estimator if it needs one. A learner will have a `rehearsal`, or else learn in flight."""
+    world, controller = context.world, _law(planned, context, rehearsal)
+    if not world.needs_estimates or isinstance(controller, OnlineLearner):
+        return controller
+    if not isinstance(planned.spec, keys.Lqr | keys.Hlqr):
+        return Estimating(controller, model_free(world))
+    estimator = StateEstimator(world.sensors, world.sample_period, bool(world.unmeasured))
+    times, fleets = fleet_history(world)
+    return Estimating(controller, lambda seen: estimator.update(seen, fleets[bisect(times, seen.t + INSTANT) - 1]))
+
+
+def _law(planned: ControllerPlan, context: Context, rehearsal: bool) -> Controller:
     spec, world, stages = planned.spec, context.world, stages_of(planned, context.world)
     match spec:
         case keys.Ren():

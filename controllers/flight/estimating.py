@@ -1,0 +1,29 @@
+"""Laws that need a state, where the sensors give no velocity or the wind is not all measured."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from formation.control import Command, Controller, Estimate, Observation
+from formation.estimation import ModelEstimator
+from formation.world import World
+
+
+class Estimating:
+    """Flies `controller` on what `estimate` makes of each observation."""
+
+    def __init__(self, controller: Controller, estimate: Callable[[Observation], Estimate]) -> None:
+        self._controller, self._estimate = controller, estimate
+
+    @property
+    def links(self) -> int | None:
+        return getattr(self._controller, "links", None)
+
+    def act(self, observation: Observation) -> Command:
+        estimate = self._estimate(observation)
+        return replace(self._controller.act(replace(observation, state=estimate.state)), estimate=estimate)
+
+
+def model_free(world: World, count: int | None = None) -> Callable[[Observation], Estimate]:
+    """An estimator that is told of the sensors alone, for the world's agents or for `count` agents like them."""
+    shape = (count or len(world.start), world.dimensions)
+    return ModelEstimator(shape, world.sensors, world.sample_period, bool(world.unmeasured)).update

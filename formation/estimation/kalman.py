@@ -1,0 +1,213 @@
+"""The Kalman filter of each agent's motion, all agents at once.
+
+With B = M⁻¹, D = M⁻¹C, and w the applied force plus the measured disturbance,
+
+    q̇ = v,    v̇ = B w − D v + a,    ä = white noise,
+
+where a is the acceleration that unmeasured forces cause. The filter's state is q and v; then a and ȧ, if some force
+may be unmeasured; then, if the model is to be learned, the coordinates of B and D, which makes it an extended filter.
+Wind is smooth, so a has a rate: were it a random walk, a controller that cancels it would seem to move a heavy agent.
+"""
+
+import numpy as np
+
+from formation.arrays import Array, Indices, Mask, lengths, squared_lengths, times
+from formation.control import Estimate, Observation
+from formation.estimation.matrices import decay_integrals, from_coordinates, sensitivity
+from formation.route import INSTANT
+from formation.sensors import Sensors
+from formation.state import position, velocity
+
+FORCE = 1.0
+"""The first guess of an unmeasured force's size, in N, and of its change in a second. The filter then tunes itself."""
+
+_SPEED = 1.0
+"""The standard deviation of a velocity, in m/s, where the filter starts in mid-flight with no reading of it."""
+_ROUNDING = 1e-12
+"""The noise of an exact reading, in m or m/s, and the share by which variances grow in a step to stay positive."""
+_UNDERWEIGHT = 1e-6
+"""No reading cuts a variance to less than this share, or rounding would outweigh what is left."""
+_MEMORY, _ALARM = 8, 6.0
+"""The innovations' moving mean spans this many samples, and is a surprise beyond this many standard deviations."""
+_TUNING = 3.0
+"""How fast the process noise adapts, in e-folds for each time constant of the filter."""
+
+
+class KalmanFilter:
+    def __init__(self, shape: tuple[int, ...], sensors: Sensors, period: float, unmeasured: bool, learns: bool) -> None:
+        """For readings of N agents in d dimensions, `shape` = (N, d), every `period` seconds."""
+        count, d = shape
+        ends = np.cumsum([0, d, d, d * unmeasured, d * unmeasured, d * (d + 1) // 2 * learns, d * d * learns])
+        self.q, self.v, self.a, self.a_rate, self.B, self.D = map(slice, ends.tolist(), ends[1:].tolist())
+        self.mean, self.covariance = np.zeros((count, ends[-1])), np.zeros((count, ends[-1], ends[-1]))
+        self.intensity = np.zeros(count)
+        """The spectral density of ä, in (m/s⁴)² s."""
+        self.bandwidth = np.zeros(count)
+        """The rate, in 1/s, at which the estimate of a forgets."""
+        self._sensors, self._period, self._unmeasured, self._learns = sensors, period, unmeasured, learns
+        self._d, self._t = d, -np.inf
+        self._exact = sensors.velocity and not sensors.noisy
+        self._drift, self._trend = np.zeros((count, d * (1 + sensors.velocity))), np.zeros(shape)
+        self._speed_change, self._pushes = np.zeros(count), np.zeros(count)
+
+    @property
+    def variance(self) -> Array:
+        """The covariance's diagonal (N, n), as a view that can be written to."""
+        return np.einsum("nii->ni", self.covariance)
+
+    def matrix(self, part: slice) -> Array:
+        """The estimate (N, d, d) of `B` or `D`."""
+        return from_coordinates(self.mean[:, part], self._d)
+
+    def estimate(self, mass: Array | None) -> Estimate:
+        """The state, and the mean over the coming sample of the unmeasured force on agents of this `mass`."""
+        x = self.mean
+        state = x[:, : self.v.stop].copy()
+        if mass is None or not self._unmeasured:
+            return Estimate(state, np.zeros(self._trend.shape))
+        return Estimate(state, times(mass, x[:, self.a] + self._period / 2 * x[:, self.a_rate]))
+
+    def follows(self, seen: Observation) -> bool:
+        """Whether this is the very next sample. It is not if another controller flew meanwhile, or time began anew."""
+        return abs(seen.t - self._t - self._period) < 1e-6 * self._period
+
+    def start(self, seen: Observation, inverse_mass: Array) -> None:
+        """Forget the motion, but not the model. `inverse_mass` (N,) is the size of B. At time 0 all are at rest."""
+        moving, sensors, self._t = slice(self.B.start), self._sensors, seen.t
+        self.mean[:, moving] = self.covariance[:, moving] = self.covariance[:, :, moving] = 0
+        self.mean[:, self.q], self.variance[:, self.q] = seen.readings[:, self.q], sensors.position_noise**2
+        if seen.t > INSTANT:
+            self.mean[:, self.v] = velocity(seen.readings) if sensors.velocity else 0
+            self.variance[:, self.v] = (sensors.velocity_noise if sensors.velocity else _SPEED) ** 2
+        self.intensity = (FORCE * inverse_mass) ** 2
+        self.variance[:, self.a] = self.variance[:, self.a_rate] = self.intensity[:, None]
+        self._drift[:] = self._trend[:] = 0
+
+    def advance(self, seen: Observation, B: Array, D: Array) -> Mask:
+        """Take in the next sample. Returns the agents (N,) that have surprised the filter beyond doubt."""
+        self._t = seen.t
+        self._predict(seen.force + seen.mean_disturbance, B, D)
+        predicted, doubt = self.mean.copy(), self.variance[:, self.a_rate].copy()
+        innovations = [self.correct(self.q, seen.readings[:, self.q], self._sensors.position_noise**2)]
+        if self._learns:
+            self._relinearize(self.mean - predicted)
+        if self._sensors.velocity:
+            innovations.append(self.correct(self.v, velocity(seen.readings), self._sensors.velocity_noise**2))
+        if self._unmeasured:
+            self._tune((self.mean - predicted)[:, self.a_rate], doubt)
+        return self._recover(np.hstack(innovations))
+
+    def correct(
+        self, part: slice, reading: Array, noise: Array | float, agents: Indices | slice = slice(None)
+    ) -> Array:
+        """Kalman's update for a reading of `part` with variance `noise`. Returns the standardized innovations.
+
+        The entries are taken one at a time, which needs no inverse and keeps the covariance exactly symmetric.
+        """
+        rows, innovations = self.covariance[agents, part].copy(), reading - self.mean[agents, part]
+        noise = noise + _UNDERWEIGHT * np.einsum("nii->n", rows[:, :, part]) + _ROUNDING**2
+        for k, entry in enumerate(range(part.start, part.stop)):
+            deviation = np.sqrt(rows[:, k, entry] + noise)
+            rows[:, k] /= deviation[:, None]
+            innovations[:, k] /= deviation
+            if entry + 1 < part.stop:
+                shared = rows[:, k, entry + 1 : part.stop]
+                innovations[:, k + 1 :] -= shared * innovations[:, k, None]
+                rows[:, k + 1 :] -= shared[:, :, None] * rows[:, k, None]
+        columns = np.ascontiguousarray(rows.mT)
+        self.mean[agents] += times(columns, innovations)
+        self.covariance[agents] -= columns @ rows
+        return innovations
+
+    def _predict(self, w: Array, B: Array, D: Array) -> None:
+        """Exact for a force that is held. Whatever its shape, Δv = h (B w + a) − D Δq holds for its mean."""
+        x, P, h, d = self.mean, self.covariance, self._period, self._d
+        first, second = decay_integrals(h * D)
+        push = times(B, w) + (x[:, self.a] + h / 2 * x[:, self.a_rate] if self._unmeasured else 0)
+        drag = times(D, x[:, self.v])
+        dq = h * x[:, self.v] + h * h * times(second, push - drag)
+        dv = h * push - times(D, dq)
+
+        moved, identity = self.a.stop, np.eye(d)
+        acceleration = np.zeros((len(x), d, x.shape[1]))  # its derivative by the state
+        acceleration[:, :, self.v] = -D
+        F = np.zeros((len(x), moved, x.shape[1]))
+        if self._unmeasured:
+            acceleration[:, :, self.a], acceleration[:, :, self.a_rate] = identity, h / 2 * identity
+            F[:, self.a, self.a_rate] = h * identity
+            x[:, self.a] += h * x[:, self.a_rate]
+        if self._learns:
+            acceleration[:, :, self.B] = sensitivity(w, self.B.stop - self.B.start)
+            acceleration[:, :, self.D] = sensitivity(dq / -h, d * d)
+        F[:, self.q] = h * h * second @ acceleration
+        F[:, self.q, self.v] += h * identity
+        F[:, self.v] = h * acceleration - D @ F[:, self.q]
+        F[:, self.v, self.v] += h * D
+        F += np.eye(moved, x.shape[1])
+        x[:, self.q] += dq
+        x[:, self.v] += dv
+        self._transform(slice(moved), F)
+
+        # A force that is not quite held moves the agent otherwise, by about h Δv / 12, but keeps the law for Δv. Exact
+        # velocities need no help from that, and with them the feedback may be continuous.
+        change = lengths(dv)
+        slip = (change + self._speed_change) ** 2 + self.variance[:, self.v].sum(axis=1)
+        direction = np.concatenate([np.broadcast_to(identity, D.shape), -D], axis=1)
+        P[:, : 2 * d, : 2 * d] += (slip * (h if self._exact else h / 12) ** 2)[:, None, None] * direction @ direction.mT
+        self._speed_change, self._pushes = change, lengths(push) + lengths(drag)
+        variance = self.variance
+        variance *= 1 + _ROUNDING
+        variance[:, self.v] += (1e-8 * h * self._pushes[:, None]) ** 2
+        variance[:, self.a] += h**3 / 12 * self.intensity[:, None]
+        variance[:, self.a_rate] += h * self.intensity[:, None]
+
+    def _transform(self, part: slice, F: Array) -> None:
+        """The covariance once `part` of the state has become F x."""
+        P = self.covariance
+        rows = F @ P
+        corner = rows @ F.mT
+        P[:, part], P[:, :, part] = rows, rows.mT
+        P[:, part, part] = (corner + corner.mT) / 2
+
+    def _relinearize(self, correction: Array) -> None:
+        """Treat a correction of q as a move, on which drag acted too. The filter is then linear in v + D q.
+
+        What it neglects is the error of D times that of q, which is small from the first sample. The usual extended
+        filter neglects the error of D times that of v, and can become sure of a wrong model while v is poorly known.
+        """
+        dq = correction[:, self.q]
+        F = np.zeros((len(dq), self._d, self.mean.shape[1]))
+        F[:, :, self.D] = sensitivity(-dq, self._d**2)
+        self.mean[:, self.v] += times(F, correction)
+        F[:, :, self.v] = np.eye(self._d)
+        self._transform(self.v, F)
+
+    def _tune(self, correction: Array, before: Array) -> None:
+        """Adapt the process noise until the corrections of ȧ are white, as an optimal filter's are (Mehra, 1970).
+
+        Too little, and they run the same way, so that their moving mean is large. Too much, and they cancel.
+        """
+        gained = np.maximum(before - self.variance[:, self.a_rate], 1e-300)
+        weight = np.minimum(self._period * self.intensity / before.mean(axis=1), 0.25)
+        self._trend += weight[:, None] * (np.clip(correction / np.sqrt(gained), -_ALARM, _ALARM) - self._trend)
+        excess = squared_lengths(self._trend) / self._d * (2 - weight) / weight - 1
+        self.intensity = self.intensity * np.exp(np.minimum(_TUNING * weight * excess, 1))
+        self.bandwidth = weight / self._period
+
+    def _recover(self, innovations: Array) -> Mask:
+        """Doubt the state of each agent whose innovations lean one way. The model then predicts it wrongly."""
+        self._drift += (innovations - self._drift) / _MEMORY
+        surprised = np.abs(self._drift).max(axis=1) > _ALARM / np.sqrt(2 * _MEMORY - 1)
+        if surprised.any():
+            sensors, drift = self._sensors, np.abs(self._drift[surprised])
+            offset = 2 * position(drift if sensors.velocity else np.hstack([drift, drift])).max(axis=1)
+            offset = offset * np.maximum(sensors.position_noise, self._period * self._speed_change[surprised] / 6)
+            # A wrong acceleration a that has built up an offset e has built up a velocity √(2 a e).
+            speed = 2 * self._pushes[surprised] * offset + offset**2
+            if sensors.velocity:
+                speed += (2 * velocity(drift).max(axis=1) * sensors.velocity_noise) ** 2
+                speed += (self._period * self._pushes[surprised]) ** 2
+            self.variance[surprised, self.q] += offset[:, None] ** 2
+            self.variance[surprised, self.v] += speed[:, None]
+            self._drift[surprised] = 0
+        return surprised

@@ -1,0 +1,52 @@
+"""The state and the unmeasured force of agents whose mass and damping are known."""
+
+import numpy as np
+
+from formation.agents import Fleet
+from formation.arrays import Array, times
+from formation.control import Estimate, Observation
+from formation.estimation.kalman import KalmanFilter
+from formation.sensors import Sensors
+
+
+class StateEstimator:
+    """For lqr, hlqr and the safety filter, which alone may be given the true fleet."""
+
+    _filter: KalmanFilter
+    _fleet: Fleet
+    _B: Array
+    _D: Array
+
+    def __init__(self, sensors: Sensors, period: float, unmeasured: bool) -> None:
+        """`unmeasured` says only that some force may be; its size and shape are inferred."""
+        self._sensors, self._period, self._unmeasured = sensors, period, unmeasured
+        self._started = False
+
+    def update(self, seen: Observation, fleet: Fleet) -> Estimate:
+        """Call at every sample, with the agents as they are from now on."""
+        if self._started and self._filter.follows(seen):
+            self._filter.advance(seen, self._B, self._D)
+            if fleet is not self._fleet:
+                before = self._fleet.mass
+                self._take(fleet)
+                for part in (self._filter.a, self._filter.a_rate) * self._unmeasured:  # the same force, another mass
+                    self._filter.mean[:, part] = times(self._B @ before, self._filter.mean[:, part])
+        else:
+            self._take(fleet)
+            self._filter = KalmanFilter(seen.target.shape, self._sensors, self._period, self._unmeasured, learns=False)
+            self._filter.start(seen, np.linalg.norm(self._B, axis=2).max(axis=1))
+            self._started = True
+        return self._filter.estimate(fleet.mass)
+
+    @property
+    def deviation(self) -> Array:
+        """Standard deviations (N, 3) of position, velocity and unmeasured force, each along its worst axis."""
+        kalman, mass = self._filter, self._fleet.mass
+        variances = [kalman.variance[:, kalman.q], kalman.variance[:, kalman.v], np.zeros(mass.shape[:2])]
+        if self._unmeasured:
+            variances[2] = (mass @ kalman.covariance[:, kalman.a, kalman.a] * mass).sum(axis=2)
+        return np.sqrt(np.max(variances, axis=2, initial=0).T)
+
+    def _take(self, fleet: Fleet) -> None:
+        self._fleet, self._B = fleet, np.linalg.inv(fleet.mass)
+        self._D = self._B @ fleet.damping
