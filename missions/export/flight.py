@@ -6,20 +6,30 @@ from pathlib import Path
 import numpy as np
 from scipy.interpolate import CubicHermiteSpline
 
+from formation.agents import Fleet
+
 
 @dataclass(frozen=True, eq=False)
 class Flight:
     t: np.ndarray
     """(T,) in s, rising from 0."""
     q: np.ndarray
-    """(T, N, 2) in m."""
+    """(T, N, d) in m."""
     v: np.ndarray
-    """(T, N, 2) in m/s."""
+    """(T, N, d) in m/s."""
     height: float
+    """The z of a planar flight."""
     colour: tuple[int, int, int]
+    names: tuple[str, ...] = ()
+    """Of the robots, if they have any."""
+    fleet: Fleet | None = None
+
+    def in_space(self, positions: np.ndarray) -> np.ndarray:
+        """Positions (..., d) as (..., 3)."""
+        return positions if positions.shape[-1] == 3 else np.insert(positions, 2, self.height, axis=-1)
 
     def path(self, agent: int) -> CubicHermiteSpline:
-        """One agent's position (2,) at any time, through its recorded positions and velocities."""
+        """One agent's position (d,) at any time, through its recorded positions and velocities."""
         return CubicHermiteSpline(self.t, self.q[:, agent], self.v[:, agent])
 
     def file_names(self, stem: str) -> list[str]:
@@ -36,3 +46,5 @@ class ExportReport:
     """The largest distance in m between the written path and a recorded position, where the format is a fit."""
     notes: tuple[str, ...] = ()
     """What to know before flying it."""
+    table: tuple[tuple[str, str, float, float, float], ...] = ()
+    """Each file's name, its robot's name and its start, where the format has such a table."""

@@ -21,7 +21,7 @@ _NODES = (1 - np.cos(np.pi * (np.arange(12) + 0.5) / 12)) / 2
 
 
 def fit_pieces(path: CubicHermiteSpline) -> tuple[np.ndarray, np.ndarray]:
-    """Durations (P,) and ascending coefficients (P, 2, 8), in time since each piece began, with 2 ≤ P ≤ 31.
+    """Durations (P,) and ascending coefficients (P, d, 8), in time since each piece began, with 2 ≤ P ≤ 31.
 
     The worst pieces are halved while there are pieces to spare. Then the joints move until the pieces err alike,
     which gathers them where the target jumped or an agent swerved.
@@ -52,9 +52,14 @@ def fit_pieces(path: CubicHermiteSpline) -> tuple[np.ndarray, np.ndarray]:
     return np.diff(joints), np.stack(taylor, axis=2)
 
 
-def evaluate(durations: np.ndarray, coefficients: np.ndarray, t: np.ndarray) -> np.ndarray:
-    """The positions (T, 2) that such pieces give at the times t."""
-    return PPoly(coefficients.transpose(2, 0, 1)[::-1], np.append(0, durations.cumsum()))(t)
+def evaluate(durations: np.ndarray, coefficients: np.ndarray, t: np.ndarray, derivative: int = 0) -> np.ndarray:
+    """The positions (T, d) that such pieces give at the times t, or a derivative of them."""
+    return PPoly(coefficients.transpose(2, 0, 1)[::-1], np.append(0, durations.cumsum()))(t, derivative)
+
+
+def instants(durations: np.ndarray) -> np.ndarray:
+    """Times that cover each piece closely enough to find the peaks of its acceleration, a quintic."""
+    return (durations.cumsum()[:, None] - durations[:, None] * np.linspace(1, 0, 50)).ravel()
 
 
 def _tidy(joints: np.ndarray) -> np.ndarray:
@@ -68,7 +73,7 @@ def _fit(path: CubicHermiteSpline, joints: np.ndarray) -> tuple[BSpline, np.ndar
     knots = np.concatenate([joints[[0] * 3], joints.repeat(DEGREE - 2), joints[[-1] * 3]])
     times = np.sort(np.append(path.x, joints[:-1, None] + spans[:, None] * _NODES))
     basis, points = BSpline.design_matrix(times, knots, DEGREE), path(times)
-    controls = np.zeros((basis.shape[1], 2))
+    controls = np.zeros((basis.shape[1], points.shape[1]))
     ends = joints[[0, -1]]
     controls[[0, -1]] = path(ends)
     controls[[1, -2]] = path(ends) + path(ends, 1) * np.array([[spans[0]], [-spans[-1]]]) / DEGREE

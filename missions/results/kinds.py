@@ -61,7 +61,8 @@ def _all_named(names: list[str], pattern: str) -> bool:
 
 
 def _crazyswarm(folder: Path) -> bool:
-    files, pieces = list(folder.iterdir()), _begins(rb"duration,x\^0,")
+    table, pieces = _begins(rb"file,robot,x,y,z"), _begins(rb"duration,x\^0,")
+    files = [file for file in folder.iterdir() if not (file.name == "robots.csv" and table(file))]
     return _all_named([file.name for file in files], r"robot_\d+\.csv") and all(map(pieces, files))
 
 

@@ -76,7 +76,7 @@ def test_export_writes_each_run_and_keeps_what_is_there(cli, mission):
     Path("mine").mkdir()
     Path("mine/data.csv").write_text("1")
     assert cli("export a --format crazyswarm -c lqr --out mine --overwrite").status == 2
-    assert (len(list(Path("b").iterdir())), Path("mine/data.csv").is_file()) == (4, True)
+    assert (len(list(Path("b").glob("robot_*"))), Path("mine/data.csv").is_file()) == (4, True)
 
 
 MASSES = np.array([np.eye(2), 2 * np.eye(2), np.diag([3, 1.5]), [[2, 0.5], [0.5, 1]]])

@@ -7,8 +7,10 @@ import numpy as np
 import pytest
 from numpy.polynomial import Polynomial
 
+from formation.agents import Fleet
 from missions import InputError, run_mission
 from missions.export import export_flight
+from missions.files import read_paths
 
 COLOUR = (0, 114, 178)
 
@@ -59,7 +61,7 @@ def jumps(seconds, count, period=0.05):
 def test_crazyswarm_follows_smoothly_and_reports_its_error(tmp_path, seconds, count, period):
     t, q, v = jumps(seconds, count, period)
     report = export_flight(t, q, v, "crazyswarm", 1.5, tmp_path / "out", COLOUR)
-    assert list(report.files) == sorted((tmp_path / "out").iterdir())
+    assert list(report.files) == sorted((tmp_path / "out").glob("robot_*.csv"))
     errors = []
     for agent, file in enumerate(report.files):
         rows = read_pieces(file)
@@ -83,7 +85,7 @@ def test_a_flight_beyond_31_pieces_says_so(tmp_path):
     q, v = (np.stack([wave, 0 * t], axis=1)[:, None] for wave in (np.sin(5 * t), 5 * np.cos(5 * t)))
     report = export_flight(t, q, v, "crazyswarm", 1, tmp_path / "out", COLOUR)
     assert report.fit_error > 0.5
-    assert ["robot 1 strays" in report.notes[0], "not at rest" in report.notes[1]] == [True, True]
+    assert ["robot_1.csv strays" in report.notes[0], "not at rest" in report.notes[1]] == [True, True]
 
 
 def test_skybrush_has_rising_whole_milliseconds_and_repeats_to_the_byte(tmp_path):
@@ -104,6 +106,33 @@ def test_csv_reads_back_exactly(tmp_path):
     assert (table["agent"] == (1, 2)).all()
     assert (table["z"] == 0.5).all()
     assert np.array_equal(np.stack([table[name] for name in ("x", "y", "vx", "vy")], axis=2), np.dstack([q, v]))
+
+
+def climbing(seconds=4):
+    """Two agents at 1 - cos t along (1, 2, 2) / 3: their top acceleration is 1 m/s²."""
+    t = np.linspace(0, seconds, 20 * seconds + 1)
+    along = np.array([1, 2, 2]) / 3
+    q = np.multiply.outer(1 - np.cos(t), [along, along]) + np.array([[0, 0, 0], [3, 0, 0.5]])
+    return t, q, np.multiply.outer(np.sin(t), [along, along])
+
+
+def test_every_format_carries_the_real_z(tmp_path):
+    t, q, v = climbing()
+    for kind in ("csv", "skybrush"):
+        assert export_flight(t, q, v, kind, None, tmp_path / kind, COLOUR).notes == ()
+        assert read_paths(tmp_path / kind).q == pytest.approx(q, abs=1e-4)
+    assert np.genfromtxt(tmp_path / "csv", delimiter=",", names=True)["vz"] == pytest.approx(v[..., 2].ravel())
+    report = export_flight(t, q, v, "crazyswarm", None, tmp_path / "robots", COLOUR)
+    assert follow(read_pieces(report.files[1]), t)[:, :3] == pytest.approx(q[:, 1], abs=1e-3)
+    assert "0.5 m under the ground" in export_flight(t, q - 0.5, v, "skybrush", None, tmp_path / "low", COLOUR).notes[0]
+
+
+@pytest.mark.parametrize(("limit", "warned"), [(1.9, True), (2.1, False)])
+def test_pieces_that_ask_for_more_than_the_force_limit_are_told(tmp_path, limit, warned):
+    fleet = Fleet(np.multiply.outer([1, 2], np.eye(3)), np.zeros((2, 3, 3)), np.ones(2), np.full(2, limit))
+    notes = export_flight(*climbing(), "crazyswarm", None, tmp_path / "out", COLOUR, (), fleet).notes
+    assert any("robot_2.csv for 1 m/s², where it gives 0.95 m/s²" in note for note in notes) == warned
+    assert any("acceleration" in note for note in notes) == warned
 
 
 def test_the_show_is_followed_within_two_centimetres(tmp_path):
@@ -129,6 +158,7 @@ def test_the_show_is_followed_within_two_centimetres(tmp_path):
         ({"height": -1}, "height"),
         ({"colour": (0, 0, 256)}, "0 to 255"),
         ({"q": np.zeros((2, 1, 3))}, "shapes"),
+        ({"q": np.zeros((2, 1, 3)), "v": np.zeros((2, 1, 3))}, "heights of its own"),
         ({"v": np.full((2, 1, 2), np.inf)}, "not finite"),
         ({"t": np.zeros(2)}, "do not rise"),
         ({"t": np.zeros(1), "q": np.zeros((1, 1, 2)), "v": np.zeros((1, 1, 2))}, "lasts less"),
