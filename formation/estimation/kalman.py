@@ -13,7 +13,7 @@ import numpy as np
 
 from formation.arrays import Array, Indices, Mask, lengths, squared_lengths, times
 from formation.control import Estimate, Observation
-from formation.estimation.matrices import decay_integrals, from_coordinates, sensitivity
+from formation.estimation.matrices import from_coordinates, sensitivity, step_response
 from formation.route import INSTANT
 from formation.sensors import Sensors
 from formation.state import position, velocity
@@ -122,10 +122,10 @@ class KalmanFilter:
     def _predict(self, w: Array, B: Array, D: Array) -> None:
         """Exact for a force that is held. Whatever its shape, Δv = h (B w + a) − D Δq holds for its mean."""
         x, P, h, d = self.mean, self.covariance, self._period, self._d
-        first, second = decay_integrals(h * D)
+        response = h * h * step_response(h * D)
         push = times(B, w) + (x[:, self.a] + h / 2 * x[:, self.a_rate] if self._unmeasured else 0)
         drag = times(D, x[:, self.v])
-        dq = h * x[:, self.v] + h * h * times(second, push - drag)
+        dq = h * x[:, self.v] + times(response, push - drag)
         dv = h * push - times(D, dq)
 
         moved, identity = self.a.stop, np.eye(d)
@@ -139,7 +139,7 @@ class KalmanFilter:
         if self._learns:
             acceleration[:, :, self.B] = sensitivity(w, self.B.stop - self.B.start)
             acceleration[:, :, self.D] = sensitivity(dq / -h, d * d)
-        F[:, self.q] = h * h * second @ acceleration
+        F[:, self.q] = response @ acceleration
         F[:, self.q, self.v] += h * identity
         F[:, self.v] = h * acceleration - D @ F[:, self.q]
         F[:, self.v, self.v] += h * D

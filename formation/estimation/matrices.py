@@ -48,17 +48,16 @@ def positive_part(matrices: Array, then: Callable[[Array], Array] = np.positive)
     return (vectors * then(np.maximum(values / 2, 0))[:, None]) @ vectors.mT
 
 
-def decay_integrals(X: Array) -> tuple[Array, Array]:
-    """φ₁ = (I − e⁻ˣ) / X and φ₂ = (I − φ₁) / X, by Taylor's series with scaling and doubling.
+def step_response(X: Array) -> Array:
+    """φ₂ = (e⁻ˣ − I + X) / X², by Taylor's series with scaling and doubling.
 
-    Under v̇ = f − D v, and with X = h D, a step of h adds h φ₁ v̇ to the velocity and h v + h² φ₂ v̇ to the position.
+    Under v̇ = f − D v, and with X = h D, a step of h adds h v + h² φ₂ v̇ to the position.
     """
     identity = np.eye(X.shape[-1])
     doublings = max(math.ceil(math.log2(8 * len(identity) * np.abs(X).max() + 1e-300)), 0)
     Z = X * -(0.5**doublings)
-    second = identity / 2 + Z @ (identity / 6 + Z @ (identity / 24 + Z / 120))
-    first = identity + Z @ second
+    phi_2 = identity / 2 + Z @ (identity / 6 + Z @ (identity / 24 + Z / 120))
     for _ in range(doublings):
-        square = first @ first
-        first, second, Z = first + Z @ square / 2, square / 4 + second / 2, 2 * Z
-    return first, second
+        phi_1 = identity + Z @ phi_2
+        phi_2, Z = phi_1 @ phi_1 / 4 + phi_2 / 2, 2 * Z
+    return phi_2

@@ -7,7 +7,7 @@ from scipy import linalg
 from formation.agents import Fleet
 from formation.control import Observation
 from formation.estimation import ModelEstimator, StateEstimator
-from formation.estimation.matrices import decay_integrals
+from formation.estimation.matrices import step_response
 from formation.sensors import Sensors
 
 
@@ -39,8 +39,8 @@ def pushes(fleet, samples, hold=10):
 def test_a_step_is_exact_at_any_stiffness(size):
     X = size * (np.eye(3) + 0.2 * np.random.default_rng(0).normal(size=(4, 3, 3)))
     zero, unit = 0 * X, np.eye(3) + 0 * X
-    exact = linalg.expm(np.block([[-X, unit, zero], [zero, zero, unit], [zero, zero, zero]]))[:, :3, 3:]
-    assert np.concatenate(decay_integrals(X), axis=2) == pytest.approx(exact, abs=1e-6)
+    exact = linalg.expm(np.block([[-X, unit, zero], [zero, zero, unit], [zero, zero, zero]]))[:, :3, 6:]
+    assert step_response(X) == pytest.approx(exact, abs=1e-6)
 
 
 @pytest.mark.parametrize("d", [2, 3])
