@@ -152,8 +152,11 @@ class KalmanFilter:
         # velocities need no help from that, and with them the feedback may be continuous.
         change = lengths(dv)
         slip = (change + self._speed_change) ** 2 + self.variance[:, self.v].sum(axis=1)
+        slip *= (h if self._exact else h / 12) ** 2
+        # So does the product of the errors of D and of q, which linearizing neglects.
+        slip += (h * self._sensors.position_noise) ** 2 * self.variance[:, self.D].sum(axis=1)
         direction = np.concatenate([np.broadcast_to(identity, D.shape), -D], axis=1)
-        P[:, : 2 * d, : 2 * d] += (slip * (h if self._exact else h / 12) ** 2)[:, None, None] * direction @ direction.mT
+        P[:, : 2 * d, : 2 * d] += slip[:, None, None] * direction @ direction.mT
         self._speed_change, self._pushes = change, lengths(push) + lengths(drag)
         variance = self.variance
         variance *= 1 + _ROUNDING

@@ -77,6 +77,7 @@ def test_noisy_positions_give_the_masses_within_their_uncertainty(period):
         model = estimator.model
     errors = np.diagonal(model.mass / fleet.mass - 1, axis1=1, axis2=2)
     assert np.median(np.abs(errors)) < 0.03
+    assert 0.5 < np.std(errors / model.uncertainty) < 1.5
 
 
 def test_a_straight_move_leaves_the_mass_across_it_in_doubt():
