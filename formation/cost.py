@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from formation.arrays import Array, Mask, Matrix, compact
+from formation.arrays import Array, Mask, Matrix, compact, squared_lengths
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,3 +35,9 @@ class Cost:
     def price(self, x: Array) -> float:
         """xᵀQx for errors (N, 2d), or the sum for several side by side."""
         return float(np.vdot(x, self._compact @ x))
+
+    def shares(self, x: Array) -> Array:
+        """Each agent's share (N,) of that price: its own term if it leads, and half of each of its edges'."""
+        ends = np.arange(len(x)).repeat(np.diff(self.graph.indptr))
+        edges = self.graph.data * squared_lengths(x[ends] - x[self.graph.indices])
+        return self.leader * self.leaders * squared_lengths(x) + self.formation / 2 * np.bincount(ends, edges, len(x))

@@ -1,12 +1,13 @@
 """Forces from outside, in N. Each is a smooth function of time alone, so every controller meets the same one."""
 
 import math
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import dataclass, field
 from typing import Protocol
 
 from formation.arrays import Array
 from formation.streams import stream
+
+_KEPT_DRAWS = 16
 
 
 class Disturbance(Protocol):
@@ -68,20 +69,30 @@ class Gust:
     period: float
     seed: int
     key: int = 0
+    _draws: dict[int, Array] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def rate(self) -> float:
         return 2 * math.pi / self.period
 
     def __call__(self, t: float) -> Array:
+        knot, before, after = self.blend(t)
+        return before * self.draw(knot) + after * self.draw(knot + 1)
+
+    def blend(self, t: float) -> tuple[int, float, float]:
+        """The last knot before time `t`, and the weights of its value and of the next."""
         knot, s = divmod(t / self.period, 1.0)
         angle = math.pi / 2 * s**3 * (10 - 15 * s + 6 * s * s)
-        return math.cos(angle) * _draw(self, int(knot)) + math.sin(angle) * _draw(self, int(knot) + 1)
+        return int(knot), math.cos(angle), math.sin(angle)
 
-
-@lru_cache(maxsize=64)
-def _draw(gust: Gust, knot: int) -> Array:
-    return gust.amplitude * stream(gust.seed, "disturbances", gust.key, knot).standard_normal(gust.amplitude.shape)
+    def draw(self, knot: int) -> Array:
+        """The force (N, d) at a knot."""
+        if (value := self._draws.get(knot)) is None:
+            if len(self._draws) > _KEPT_DRAWS:
+                self._draws.clear()
+            random = stream(self.seed, "disturbances", self.key, knot)
+            value = self._draws[knot] = self.amplitude * random.standard_normal(self.amplitude.shape)
+        return value
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy import linalg, sparse
@@ -23,6 +24,8 @@ _TABULATED_STATES = 128
 """Up to this many states, one dense product is quicker than Runge-Kutta's four stages."""
 _NODES, _WEIGHTS = (0, 1, 1, 2), np.array([1, 2, 2, 1]) / 6
 """Runge-Kutta's stages: each is at the start (0), middle (1) or end (2) of the step, and has a weight."""
+_TRANSITIONS: WeakKeyDictionary[Fleet, dict[tuple[float, bool], Matrix]] = WeakKeyDictionary()
+"""Shared by all flights of one fleet."""
 
 
 class Forces(Protocol):
@@ -80,7 +83,7 @@ class Integrator:
         self._A, self._B = fleet.state_space()
         self._drag = float(np.linalg.norm(velocity(self._A)[:, fleet.dimensions :], 2, axis=(1, 2)).max())
         self._dynamics: Matrix | None = None
-        self._transitions: dict[tuple[float, bool], Matrix] = {}
+        self._transitions = _TRANSITIONS.setdefault(fleet, {})
         self._feedback_rate: tuple[Feedback | None, float] = (None, self._drag / _DECAY)
         self._table: tuple[Feedback | None, float, Array] = (None, 0.0, np.empty(0))
         self._last_price: tuple[Array | None, Surroundings | None, Array | float] = (None, None, 0.0)
@@ -180,7 +183,7 @@ class Integrator:
 
     def _transition(self, h: float, disturbed: bool) -> Matrix:
         """The map from the fleet's x, u and, if `disturbed`, d at 0, h/2 and h, to its x at h/2 and at h."""
-        if (h, disturbed) not in self._transitions:
+        if (found := self._transitions.get((h, disturbed))) is None:
             # In time scaled by h, the force is a parabola: a chain of three integrators drives x.
             (count, n, m), chain = self._B.shape, 3 if disturbed else 1
             generator = np.zeros((count, n + chain * m, n + chain * m))
@@ -189,13 +192,17 @@ class Integrator:
             half = exponential(generator / 2)
             derivatives = [[1, 1, 0, 0], [0, -3, 4, -1], [0, 4, -8, 4]] if disturbed else [[1]]
             parabola = linalg.block_diag(np.eye(n), np.kron(derivatives, np.eye(m)))
-            cuts = range(n, parabola.shape[1], m)
-            rows = (np.split(part @ parabola, cuts, axis=2) for part in (half[:, :n], half[:, :n] @ half))
-            blocks = [[block_diagonal(block) for block in row] for row in rows]
+            maps = np.stack([half[:, :n], half[:, :n] @ half]) @ parabola
+            # Each agent's rows and columns, among inputs and outputs that list all agents part by part.
+            rows = np.arange(2 * count * n).reshape(2, count, n, 1)
+            forces = count * n + np.arange((parabola.shape[1] - n) * count).reshape(-1, count, m)
+            columns = np.hstack([np.arange(count * n).reshape(count, n), *forces])[:, None]
+            places = tuple(np.broadcast_to(part, maps.shape)[maps != 0].astype(np.int32) for part in (rows, columns))
             if len(self._transitions) > 8:  # waypoints that end between steps each leave an odd length here
                 self._transitions.clear()
-            self._transitions[h, disturbed] = compact(sparse.block_array(blocks, format="csr"))
-        return self._transitions[h, disturbed]
+            matrix = sparse.csr_array((maps[maps != 0], places), shape=(rows.size, columns.size))
+            found = self._transitions[h, disturbed] = compact(matrix)
+        return found
 
     def _rate(self, gain: Feedback) -> float:
         """Substeps per second for q̈ = −S q − D q̇, from the spectral radii of S and D."""

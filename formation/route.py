@@ -39,6 +39,14 @@ class Route:
         self.deadline = math.inf
         self._begin(legs[0], start, 0.0)
 
+    paced = False
+    """Whether the target depends on the agents."""
+
+    @property
+    def due(self) -> float:
+        """The time from which the agents may end the leg before its deadline, by being within its tolerance."""
+        return math.inf if self.arrived or self.leg.duration is not None else self._began + self.reference.duration
+
     def target(self, t: float) -> Target:
         """At a time within the current leg, or a little ahead."""
         return self.reference.at(t - self._began)

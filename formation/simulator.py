@@ -1,6 +1,7 @@
 """The one simulator: headless runs, the window, sweeps and the environments all step this object."""
 
 import bisect
+import math
 from typing import Literal
 
 import numpy as np
@@ -48,8 +49,8 @@ class Simulator:
     goal: Target
     """The reference now."""
 
-    def __init__(self, world: World, controller: Controller | None) -> None:
-        self.world, self.fleet = world, world.fleet
+    def __init__(self, world: World, controller: Controller | None, itemized: bool = False) -> None:
+        self.world, self.fleet, self._itemized = world, world.fleet, itemized
         self.route = Route(world.start, world.legs)
         self.contacts = Contacts(world.start, world.fleet.radius, world.solids)
         self.deviation = Deviation()
@@ -57,6 +58,8 @@ class Simulator:
         self.status: Status = "ok"
         self.message: str | None = None
         self.t = self.J = self.J_u = 0.0
+        self.error_cost: Array = np.zeros(len(world.start))
+        """If `itemized`, each agent's share of ∫xᵀQx, (N,)."""
         self._zero = np.zeros_like(world.start, dtype=float)
         self.wind = Wind(world.disturbances, world.unmeasured, self._zero)
         self.state: Array = state_of(world.start)
@@ -78,7 +81,7 @@ class Simulator:
         self._applied: Array | float = self._zero
         self._drift: Array | float = 0.0
         self._around: tuple[Leg | None, Surroundings | None] = (None, None)
-        self._runaway = max(_runaway(world.start, leg.points) for leg in world.legs)
+        self.runaway = max(_runaway(world.start, leg.points) for leg in world.legs)
         self._guarded(move=False)
 
     @property
@@ -142,6 +145,22 @@ class Simulator:
             self.force = self._filter.apply(self.fleet, self.observation, self.force)
             self.filtered = self._filter.changed
 
+    def measure(self, state: Array) -> Array:
+        """The sensors' next readings."""
+        return self.world.sensors.measure(state, self._noise)
+
+    @property
+    def quiet_until(self) -> float:
+        """Up to this time a sample holds nothing but motion under the force, unless the agents settle or blow up."""
+        if self._filter is not None or self.world.needs_estimates or self.wind.shoves or self.route.paced:
+            return -math.inf
+        return min(self.route.deadline, self._events[0].at if self._events else math.inf)
+
+    def fast_forward(self, t: float, state: Array, J: float, J_u: float) -> None:
+        """Take over from a caller that has integrated such samples itself. It has kept no contacts and no impulse."""
+        self.t, self._steps, self.state, self.J, self.J_u = t, round(t / self._step), state, J, J_u
+        self.goal = self.route.target(t)
+
     def final_observation(self) -> Observation:
         """Of the instant at which the flight ended, which may lie between two samples."""
         return self.observation if self.observation.t == self.t else self._sense()
@@ -170,7 +189,7 @@ class Simulator:
             self.force = saturate(self.evaluate(self.command, None), self.fleet.max_force)
 
     def _sense(self) -> Observation:
-        goal, readings = self.goal, self.world.sensors.measure(self.state, self._noise)
+        goal, readings = self.goal, self.measure(self.state)
         state = readings if self.world.sensors.velocity else state_of(readings, np.full_like(readings, np.nan))
         force, drift = (
             part / self._period if isinstance(part, np.ndarray) else self._zero for part in (self._applied, self._drift)
@@ -185,7 +204,8 @@ class Simulator:
         """The same object for as long as the leg lasts."""
         leg, around = self._around
         if around is None or leg is not self.route.leg:
-            around = Surroundings(self.route.target, self.wind, self.route.leg.cost.price)
+            cost = self.route.leg.cost
+            around = Surroundings(self.route.target, self.wind, cost.shares if self._itemized else cost.price)
             self._around = (self.route.leg, around)
         return around
 
@@ -200,7 +220,7 @@ class Simulator:
         else:
             motion = self._integrator.hold(self.state, self.force, self.t, span, self._surroundings())
 
-        if not np.vdot(motion.state, motion.state) < self._runaway:
+        if not np.vdot(motion.state, motion.state) < self.runaway:
             self.status, self.message = (
                 "diverged",
                 advice.on_divergence(self.world, self.t, self.position - self.target),
@@ -208,6 +228,8 @@ class Simulator:
             return
         self.t, self.state, self._steps = end, motion.state, self._steps + whole
         self.at_sample = whole and self._steps % self._steps_per_sample == 0
+        if self._itemized:
+            self.error_cost, motion.error_cost = self.error_cost + motion.error_cost, np.sum(motion.error_cost)
         self.J += float(motion.error_cost) + self.route.leg.cost.effort * motion.effort
         self.J_u += motion.effort
         self._applied, self._drift = self._applied + motion.impulse, self._drift + motion.measured_drift
@@ -224,7 +246,7 @@ class Simulator:
             self._integrator = Integrator(self.fleet)
         elif isinstance(event, GoTo):
             self.route.redirect(event.center, self.t)
-            self._runaway = max(self._runaway, _runaway(self.world.start, self.route.leg.points))
+            self.runaway = max(self.runaway, _runaway(self.world.start, self.route.leg.points))
         else:
             impulse = self._zero.copy()
             impulse[event.agents] = self.fleet.mass[event.agents] @ event.velocity

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from formation.control import Command, Controller, Estimate, Observation
 from formation.estimation import ModelEstimator
+from formation.network import Channel
 from formation.world import World
 
 
@@ -18,12 +19,15 @@ class Estimating:
     def links(self) -> int | None:
         return getattr(self._controller, "links", None)
 
+    @property
+    def channel(self) -> Channel | None:
+        return getattr(self._controller, "channel", None)
+
     def act(self, observation: Observation) -> Command:
         estimate = self._estimate(observation)
         return replace(self._controller.act(replace(observation, state=estimate.state)), estimate=estimate)
 
 
-def model_free(world: World, count: int | None = None) -> Callable[[Observation], Estimate]:
-    """An estimator that is told of the sensors alone, for the world's agents or for `count` agents like them."""
-    shape = (count or len(world.start), world.dimensions)
-    return ModelEstimator(shape, world.sensors, world.sample_period, bool(world.unmeasured)).update
+def model_free(world: World) -> Callable[[Observation], Estimate]:
+    """An estimator that is told of the sensors alone."""
+    return ModelEstimator(world.start.shape, world.sensors, world.sample_period, bool(world.unmeasured)).update

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from controllers.flight.estimating import model_free
 from formation.agents import saturate
 from formation.arrays import Array
 from formation.control import Command, ControlError, Observation
@@ -63,7 +64,8 @@ class HeldLoop:
 
     def __init__(self, simulator: Simulator, record: Callable[[Simulator], None] = lambda simulator: None) -> None:
         self.simulator, self._record = simulator, record
-        self.observation = simulator.observation
+        self._estimate = model_free(simulator.world) if simulator.world.needs_estimates else None
+        self.observation = self._seen(simulator.observation)
 
     def step(self, force: Array) -> float:
         """Hold a force (N, d) for one sample. Gives the rise in J."""
@@ -76,8 +78,11 @@ class HeldLoop:
             simulator.step()
             if simulator.at_sample or simulator.done:
                 break
-        self.observation = simulator.final_observation() if simulator.done else simulator.observation
+        self.observation = self._seen(simulator.final_observation() if simulator.done else simulator.observation)
         return simulator.J - before
+
+    def _seen(self, sensed: Observation) -> Observation:
+        return sensed if self._estimate is None else replace(sensed, state=self._estimate(sensed).state)
 
 
 class SteppedFlight:
