@@ -8,8 +8,9 @@ from missions.spec import limits
 from missions.spec.keys.agents import Agents
 from missions.spec.keys.controllers import DEFAULTS, TYPES, Controllers, bare_controllers
 from missions.spec.keys.fields import NUMERIC, Fault, Section, Words, fold
+from missions.spec.keys.obstacles import Arena, Obstacle, Safety
 from missions.spec.keys.route import Formation, Graph, Leaders, Waypoint, Weights
-from missions.spec.keys.surroundings import Disturbance, Event, Network, Obstacle, Safety, Sensors, Simulation
+from missions.spec.keys.surroundings import Disturbance, Event, Network, Sensors, Simulation
 from missions.spec.origin import Origin
 
 VERSION = 1
@@ -46,6 +47,8 @@ class Mission(Section):
     disturbances: list[Disturbance] = Field(default_factory=list, max_length=limits.DISTURBANCES)
     """Outside forces, summed."""
     obstacles: list[Obstacle] = Field(default_factory=list, max_length=limits.ENTRIES)
+    arena: Arena | None = None
+    """The fleet stays inside. Leaving it counts as a contact."""
     safety: Safety | None = None
     """Turns collision avoidance on."""
     sensors: Sensors = Field(default_factory=Sensors)

@@ -15,7 +15,6 @@ from missions.spec.keys.fields import (
     NonNegative,
     Number,
     OneOf,
-    Point,
     Positive,
     Section,
     Vector,
@@ -69,24 +68,6 @@ def _pick_disturbance(value: Any, _: Any) -> int:
 
 
 Disturbance = Annotated[Steady | Sine | Gust, OneOf(_pick_disturbance)]
-
-
-class Circle(Section):
-    center: Point
-    radius: Positive
-
-
-class Obstacle(Section):
-    """One of these keys."""
-
-    circle: Circle | None = None
-    polygon: Annotated[list[Point], Field(min_length=3, max_length=limits.ENTRIES)] | None = None
-    """The corners, in order around the outline."""
-
-
-class Safety(Section):
-    margin: NonNegative = 0.05
-    """The clearance to keep between bodies, in m."""
 
 
 class Sensors(Section):

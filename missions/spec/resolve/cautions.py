@@ -3,6 +3,8 @@
 import numpy as np
 from scipy.spatial import KDTree
 
+from formation.arrays import lengths
+from formation.obstacles import FLOOR_TOLERANCE
 from formation.world import World
 from missions.spec.keys.fields import match
 from missions.spec.mission import Mission
@@ -18,6 +20,7 @@ def add_warnings(mission: Mission, world: World, travel: float, findings: Findin
     formations = [world.start, *(leg.points for leg in world.legs)]
     for (keys, _), points in zip(formations_of(mission), formations, strict=True):
         _warn_of_crowding(points, world, keys, findings)
+        _warn_of_downwash(points, world, keys, findings)
         _warn_of_obstacles(points, world, keys, findings)
     for index, waypoint in enumerate(mission.waypoints):
         for key in ("tolerance", "timeout") if waypoint.duration else ():
@@ -59,12 +62,31 @@ def _warn_of_crowding(points: np.ndarray, world: World, keys: Keys, findings: Fi
         findings.warn(keys, what, "Spread the formation with `spacing` or `scale`, or lower agents.radius")
 
 
+def _warn_of_downwash(points: np.ndarray, world: World, keys: Keys, findings: Findings) -> None:
+    if not world.downwash:
+        return
+    radius, margin = world.fleet.radius, world.safety_margin or 0.0
+    widest = 2 * radius.max() + margin
+    flattened = points / [widest, widest, max(widest, world.downwash)]
+    i, j = KDTree(flattened).query_pairs(1, output_type="ndarray").T
+    offset, width = points[i] - points[j], radius[i] + radius[j] + margin
+    beside, above = lengths(offset[:, :2]) / width, offset[:, 2] / world.downwash
+    caught = (np.hypot(beside, above) < 1 - 1e-9) & (lengths(offset) >= width)
+    if agents := np.union1d(i[caught], j[caught]).tolist():
+        what = f"{name_agents(agents)} would {'start' if keys == ('start',) else 'end'} in each other's downwash"
+        findings.warn(keys, what, "Spread the formation with `spacing` or `scale`, or lower safety.downwash")
+
+
 def _warn_of_obstacles(points: np.ndarray, world: World, keys: Keys, findings: Findings) -> None:
-    reach = world.fleet.radius + (world.safety_margin or 0.0)
-    for number, obstacle in enumerate(world.obstacles, 1):
-        low, high = obstacle.bounds
-        near = np.flatnonzero(((points + reach[:, None] >= low) & (points - reach[:, None] <= high)).all(axis=1))
-        if inside := near[obstacle.distance(points[near]) < reach[near] - 1e-9].tolist():
-            verb = "start" if keys == ("start",) else "end"
-            what = f"{name_agents(inside)} would {verb} inside obstacle {number}, or too close to it"
-            findings.warn(keys, what, "Move the formation or the obstacle")
+    reach, verb = world.fleet.radius + (world.safety_margin or 0.0), "start" if keys == ("start",) else "end"
+    for number, solid in enumerate(world.solids, 1):
+        near = np.flatnonzero(solid.near(points - reach[:, None], points + reach[:, None]))
+        if not (inside := near[solid.distance(points[near]) < reach[near] - 1e-9].tolist()):
+            continue
+        if solid is not world.arena:
+            where, fix = f"inside obstacle {number}, or too close to it", "Move the formation or the obstacle"
+        elif (points[inside, 2:] < -FLOOR_TOLERANCE).any():
+            where, fix = "under the arena's floor, which is at z = 0", "Raise the formation's `center`"
+        else:
+            where, fix = "outside the arena, or too close to its edge", "Move the formation, or enlarge the arena"
+        findings.warn(keys, f"{name_agents(inside)} would {verb} {where}", fix)

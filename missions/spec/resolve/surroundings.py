@@ -8,7 +8,6 @@ import numpy as np
 
 from formation.disturbances import Constant, DecayingCosine, Disturbance, Gust, Sine
 from formation.events import ChangeAgents, Event, GoTo, Shove
-from formation.obstacles import Circle, Obstacle, Polygon
 from missions.spec.keys.surroundings import Event as EventKeys
 from missions.spec.mission import Mission
 from missions.spec.origin import Findings, Keys
@@ -31,19 +30,6 @@ def disturbances(mission: Mission, count: int, findings: Findings) -> Iterator[D
             yield Gust(amplitude, spec.period, mission.seed, index)
         else:
             yield Constant(amplitude) if spec.type == "constant" else DecayingCosine(amplitude)
-
-
-def obstacles(mission: Mission, findings: Findings) -> Iterator[Obstacle]:
-    for index, spec in enumerate(mission.obstacles):
-        one_of(spec, ("circle", "polygon"), ("obstacles", index), findings)
-        if spec.circle:
-            yield Circle(np.array(spec.circle.center), spec.circle.radius)
-        elif spec.polygon:
-            corners = np.array(spec.polygon)
-            corners = corners[(corners != np.roll(corners, -1, axis=0)).any(axis=1)]  # as when the first is repeated
-            if fault := _outline_fault(corners):
-                findings.refuse(("obstacles", index, "polygon"), fault, "List its corners in order around the outline")
-            yield Polygon(corners)
 
 
 def world_events(mission: Mission, count: int, findings: Findings) -> Iterator[Event]:
@@ -79,21 +65,3 @@ def _action(spec: EventKeys, keys: Keys, findings: Findings) -> str | None:
     if action not in ("switch", None) and spec.run is not None:
         findings.refuse((*keys, "run"), "only a switch can be limited to one run", "Remove this key")
     return action
-
-
-def _outline_fault(corners: np.ndarray) -> str | None:
-    if len(corners) < 3 or np.linalg.matrix_rank(corners - corners[0]) < 2:
-        return "the polygon has no area"
-    start = corners @ [1, 1j]
-    side = np.roll(start, -1) - start
-
-    def turn(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-        return (a.conjugate() * b).imag
-
-    for i in range(len(corners) - 2):
-        others = slice(i + 2, None if i else -1)
-        gap, other = start[others] - start[i], side[others]
-        parted = turn(side[i], gap) * turn(side[i], gap + other) < 0
-        if (parted & (turn(other, -gap) * turn(other, side[i] - gap) < 0)).any():
-            return "the polygon's sides cross"
-    return None

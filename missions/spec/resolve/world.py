@@ -15,7 +15,8 @@ from missions.spec import limits
 from missions.spec.mission import Mission
 from missions.spec.origin import Findings
 from missions.spec.resolve.fleet import build_fleet
-from missions.spec.resolve.surroundings import disturbances, obstacles, world_events
+from missions.spec.resolve.obstacles import arena, downwash, obstacles
+from missions.spec.resolve.surroundings import disturbances, world_events
 
 
 def build_world(
@@ -29,7 +30,7 @@ def build_world(
     """`points` are the start's and then each waypoint's; `costs` each waypoint's; `shows` by waypoint."""
     fleet = build_fleet(mission, count, findings)
     forces = list(zip(disturbances(mission, count, findings), mission.disturbances, strict=True))
-    blocks = tuple(obstacles(mission, findings))
+    blocks, walls, wake = tuple(obstacles(mission, findings)), arena(mission, findings), downwash(mission, findings)
     events = sorted(world_events(mission, count, findings), key=lambda event: event.at)
     if findings.problems or points[0] is None:
         return None
@@ -48,6 +49,8 @@ def build_world(
         disturbances=tuple(force for force, spec in forces if spec.measured),
         unmeasured=tuple(force for force, spec in forces if not spec.measured),
         obstacles=blocks,
+        arena=walls,
+        downwash=wake,
         safety_margin=mission.safety.margin if mission.safety else None,
         sensors=sensors,
         radio=radio,

@@ -119,7 +119,7 @@ class _Track:
             labels=self._labels((final, active, cost), clusters) if len(clusters) > 1 else None,
             learning=learning,
             contacts=run.collisions if i == last else None,
-            touching=Contacts(q, world.fleet.radius, world.obstacles).touching,
+            touching=Contacts(q, world.fleet.radius, world.solids).touching,
             filtered=flight.filtered[i] > 0,
         )
 
