@@ -6,7 +6,7 @@ from importlib import import_module
 
 from threadpoolctl import threadpool_limits
 
-NAMES = ("commands", "scaling", "design", "learning", "decomposition", "safety", "window", "sweep")
+NAMES = ("commands", "scaling", "design", "learning", "decomposition", "safety", "window", "sweep", "shows")
 
 
 def main(names: list[str]) -> int:

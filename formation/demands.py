@@ -1,13 +1,15 @@
 """What a show asks of a fleet: its top speed, acceleration and force, and how near its agents come."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from formation.agents import Fleet
 from formation.arrays import Array, lengths
+from formation.obstacles import Solid
 from formation.show import Show
 
 _CHORD = 0.25
@@ -47,7 +49,11 @@ def demands_of(show: Show, fleet: Fleet) -> Demands:
         peaks.append([_peak(lengths(v), t), _peak(lengths(a), t), _peak(lengths(force).T / limit, t)])
     speed, acceleration, share = (max(column, key=lambda peak: peak.value) for column in zip(*peaks, strict=True))
     force = Extreme(share.value * float(limit[share.agents[0]]), share.agents, share.t)
-    return Demands(speed, acceleration, force, _nearest(show, fleet.radius) if len(fleet) > 1 else None)
+    return Demands(speed, acceleration, force, nearest_pair(show, fleet.radius))
+
+
+def _chords(show: Show) -> Array:
+    return np.linspace(0, show.duration, max(100, math.ceil(show.duration / _CHORD)) + 1)
 
 
 def _peak(values: Array, t: Array) -> Extreme:
@@ -55,10 +61,32 @@ def _peak(values: Array, t: Array) -> Extreme:
     return Extreme(float(values[instant, agent]), (int(agent),), float(t[instant]))
 
 
-def _nearest(show: Show, radius: Array) -> Extreme:
+def nearest_to_solid(show: Show, reach: Array, solid: Solid) -> Extreme | None:
+    """The centre that comes deepest within its `reach` (N,) of the solid, and its distance; None if none does."""
+    found, depth = None, 0.0
+    for t, later in pairwise(_chords(show)):
+        start, end = show.curve([t, later])
+        box = np.minimum(start, end) - reach[:, None], np.maximum(start, end) + reach[:, None]
+        if len(near := np.flatnonzero(solid.near(*box))):
+            clearance = solid.clearance(start[near], end[near])
+            if (depths := reach[near] - clearance).max() > depth + 1e-9:
+                worst = depths.argmax()
+                found, depth = Extreme(float(clearance[worst]), (int(near[worst]),), float(t)), depths[worst]
+    return found
+
+
+def flattened(show: Show, factor: float) -> Show:
+    """With all heights multiplied by `factor`, which turns an upright ellipsoid around an agent into a ball."""
+    curve = show.curve
+    return replace(show, curve=type(curve)(curve.t, curve.c * [1, 1, factor], curve.k))
+
+
+def nearest_pair(show: Show, radius: Array) -> Extreme | None:
     """Search each chord for the closest approach, among the pairs that could come nearer than the best so far."""
-    times, step = np.linspace(0, show.duration, max(100, math.ceil(show.duration / _CHORD)) + 1, retstep=True)
-    after = show.curve(0.0)
+    if len(radius) < 2:
+        return None
+    times = _chords(show)
+    step, after = times[1], show.curve(0.0)
     distances, neighbours = KDTree(after).query(after, k=2)
     first = int(distances[:, 1].argmin())
     pair = [first, next(int(other) for other in neighbours[first] if other != first)]

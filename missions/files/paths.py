@@ -9,7 +9,7 @@ import numpy as np
 from missions.files.archive import csv_files, is_archive
 from missions.files.arrays import read_arrays
 from missions.files.text import MEGABYTE, decode, read_text, refusal
-from missions.files.tracks import Track, natural_order, read_tracks
+from missions.files.tracks import Track, TrackReader, natural_order
 
 MAX_BYTES = 200 * MEGABYTE  # of a single CSV file
 MAX_POSITIONS = 20_000_000  # agents × instants
@@ -37,7 +37,7 @@ def read_paths(path: Path) -> Paths:
     """The robots in the natural order of their names, on one clock that begins with the file's first instant."""
     if path.suffix.lower() == ".npz":
         return _from_npz(path)
-    tracks = _from_archive(path) if is_archive(path) else read_tracks(path, read_text(path, MAX_BYTES).content)
+    tracks = _from_archive(path) if is_archive(path) else TrackReader()(path, read_text(path, MAX_BYTES).content)
     return _on_one_clock(path, sorted(tracks, key=lambda track: natural_order(track.name)))
 
 
@@ -54,7 +54,7 @@ def _from_npz(path: Path) -> Paths:
 
 def _from_archive(path: Path) -> list[Track]:
     tracks: dict[str, Track] = {}
-    positions = 0
+    positions, read_tracks = 0, TrackReader()
     for file, content in csv_files(path):
         found = read_tracks(file, decode(file, content).content)
         for track in found if len(found) > 1 else [Track(file.stem, found[0].t, found[0].q)]:

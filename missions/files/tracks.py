@@ -1,8 +1,8 @@
 """The timed positions in one CSV file: of one robot, or of all those that a column names."""
 
 import re
-from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import repeat
 from pathlib import Path
 
 import numpy as np
@@ -36,30 +36,31 @@ class Track:
     q: np.ndarray
 
 
-def read_tracks(path: Path, text: str) -> list[Track]:
-    """A track for each name in the file. If it names no robots, the one track is called after the file."""
-    lines = text.split("\n")
-    table = parse_table(path, lines[: 2 * HEAD], _QUANTITIES, _unheaded)
-    names = ["t", *table.filled("xyz")]
-    codes: dict[str, int] = {}
+class TrackReader:
+    """Reads files one after another. Those of a show share their header, which is then studied only once."""
 
-    def code(name: str) -> int:
-        return codes.setdefault(name.strip(), len(codes))
+    def __init__(self) -> None:
+        self._heads: dict[str, Table] = {}
 
-    if (values := _plain_numbers(table, lines, names, code)) is None:
-        codes.clear()
-        table = parse_table(path, lines, _QUANTITIES, _unheaded)
-        robots = [code(table.cell(row, "name")) for row in range(len(table.rows))] if "name" in table.columns else []
-        values = np.column_stack([table.numbers(names), *([robots] if robots else [])])
-    if not table.headed:
-        values[:, 0] *= TIME["ms"]
-    if not codes:
-        return [_track(path, path.stem, values)]
-    if "" in codes and len(codes) > 1:
-        raise refusal(path, f"some rows have no {table.columns['name'].header}", "Fill it in on every row")
-    values = values[np.argsort(values[:, -1], kind="stable")]
-    groups = np.split(values[:, :-1], np.flatnonzero(np.diff(values[:, -1])) + 1)
-    return [_track(path, name or path.stem, rows) for name, rows in zip(codes, groups, strict=True)]
+    def __call__(self, path: Path, text: str) -> list[Track]:
+        """A track for each name in the file. If it names no robots, the one track is called after the file."""
+        lines = text.split("\n")
+        table = self._heads.get(lines[0]) or parse_table(path, lines[: 2 * HEAD], _QUANTITIES, _unheaded)
+        if table.headed and table.rows[0][0] == 2:
+            self._heads[lines[0]] = table
+        if (read := _plain_numbers(table, lines)) is None:
+            table = parse_table(path, lines, _QUANTITIES, _unheaded)
+            read = _any_numbers(table)
+        values, names = read
+        if not table.headed:
+            values[:, 0] *= TIME["ms"]
+        if not names:
+            return [_track(path, path.stem, values)]
+        if "" in names and len(names) > 1:
+            raise refusal(path, f"some rows have no {table.columns['name'].header}", "Fill it in on every row")
+        values = values[np.argsort(values[:, -1], kind="stable")]
+        groups = np.split(values[:, :-1], np.flatnonzero(np.diff(values[:, -1])) + 1)
+        return [_track(path, name or path.stem, rows) for name, rows in zip(names, groups, strict=True)]
 
 
 def natural_order(name: str) -> list[str | int]:
@@ -68,26 +69,38 @@ def natural_order(name: str) -> list[str | int]:
     return [int(part) if index % 2 else part.strip(" _-") for index, part in enumerate(parts)]
 
 
-def _plain_numbers(head: Table, lines: list[str], names: list[str], code: Callable[[str], int]) -> np.ndarray | None:
-    """The named columns in SI units, then the robot's code, if NumPy's reader takes the file: it is 20 times as fast.
+def _any_numbers(table: Table) -> tuple[np.ndarray, list[str]]:
+    """Rows of time and position in SI units; if robots are named, also each row's index into their names."""
+    values = table.numbers(["t", *table.filled("xyz")])
+    if "name" not in table.columns:
+        return values, []
+    names, robots = np.unique([table.cell(row, "name").strip() for row in range(len(values))], return_inverse=True)
+    return np.column_stack([values, robots]), names.tolist()
 
-    It does not take decimal commas, comments or faults, which the table's own reader then reads or explains.
-    """
+
+def _plain_numbers(head: Table, lines: list[str]) -> tuple[np.ndarray, list[str]] | None:
+    """The same by NumPy's reader, which is far quicker, if the lines are full rows of plain numbers as in `head`."""
+    (first, cells), names = head.rows[0], dict[str, int]()
+    quantities = [name for name in "txyz" if name in head.columns]
     robot = [head.columns["name"].index] if "name" in head.columns else []
+    body = lines[first - 1 :]
+    if not any(body):
+        return None
     try:
         values = np.loadtxt(
-            lines[head.rows[0][0] - 1 :],
-            delimiter=None if head.delimiter == " " else head.delimiter,
+            body,
+            delimiter=head.delimiter,
             comments=None,
             quotechar='"',
-            usecols=[head.columns[name].index for name in names] + robot,
-            converters=dict.fromkeys(robot, code) or None,
+            usecols=[head.columns[name].index for name in quantities] + robot,
+            converters=dict.fromkeys(robot, lambda name: names.setdefault(name.strip(), len(names))) or None,
             ndmin=2,
         )
     except (ValueError, TypeError):
         return None
-    values[:, : len(names)] *= [head.factors[name] for name in names]
-    return values if np.abs(values).max() < 1e30 else None
+    values[:, : len(quantities)] *= [head.factors[name] for name in quantities]
+    delimiters = sum(map(str.count, body, repeat(head.delimiter)))
+    return (values, list(names)) if delimiters == len(values) * (len(cells) - 1) and abs(values).max() < 1e30 else None
 
 
 def _track(path: Path, name: str, rows: np.ndarray) -> Track:

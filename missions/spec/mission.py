@@ -1,4 +1,4 @@
-"""The mission file as a whole, and its JSON Schema."""
+"""The mission file as a whole."""
 
 from typing import Annotated, Any
 
@@ -6,7 +6,7 @@ from pydantic import AfterValidator, Field, PrivateAttr, field_validator
 
 from missions.spec import limits
 from missions.spec.keys.agents import Agents
-from missions.spec.keys.controllers import DEFAULTS, TYPES, Controllers, bare_controllers
+from missions.spec.keys.controllers import DEFAULTS, Controllers, bare_controllers
 from missions.spec.keys.fields import NUMERIC, Fault, Section, Words, fold
 from missions.spec.keys.obstacles import Arena, Obstacle, Safety
 from missions.spec.keys.route import Formation, Graph, Leaders, Waypoint, Weights
@@ -14,6 +14,8 @@ from missions.spec.keys.surroundings import Disturbance, Event, Network, Sensors
 from missions.spec.origin import Origin
 
 VERSION = 1
+SWITCHED = ("safety",)
+"""The sections for which `true` stands for the defaults, and `false` for none."""
 
 
 def _readable(version: int) -> int:
@@ -65,24 +67,8 @@ class Mission(Section):
         """Where the keys came from."""
         return self._origin
 
-    @field_validator("safety", mode="before")
+    @field_validator(*SWITCHED, mode="before")
     @classmethod
     def _on_or_off(cls, value: Any) -> Any:
         switches: dict[str, Any] = {"true": {}, "on": {}, "yes": {}, "false": None, "off": None, "no": None}
         return switches.get(fold(value), value)
-
-
-def mission_schema() -> dict[str, Any]:
-    """The JSON Schema that gives editors completion and a first check."""
-    schema = Mission.model_json_schema()
-    properties, empty = schema["properties"], {"type": "null"}
-    properties["safety"]["anyOf"].append({"type": "boolean"})
-    controllers = properties["controllers"]
-    controllers["additionalProperties"]["anyOf"].append(empty)
-    typed = {"required": ["type"], **controllers["additionalProperties"]}
-    controllers["properties"] = {
-        name: {"anyOf": [{"$ref": f"#/$defs/{model.__name__}"}, typed]} for name, model in TYPES.items()
-    }
-    controllers["type"], controllers["items"] = ["object", "array"], {"type": "string"}
-    schema["$defs"]["Plugin"].pop("required")  # the type defaults to the name
-    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}

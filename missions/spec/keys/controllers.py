@@ -155,7 +155,8 @@ def _name_types(controllers: Any, info: ValidationInfo) -> Any:
             raise Fault("a name has 1 to 100 characters", "Rename it", name)
         if settings is None or isinstance(settings, dict):
             settings = dict(settings or {})
-            word = str(settings.pop(match("type", settings), None) or name)
+            given = settings.pop(match("type", settings), None)
+            word = str(name if given in (None, "") else given)
             settings["type"] = match(word, types) or word
         named[match(name, types) or str(name)] = settings
     return named

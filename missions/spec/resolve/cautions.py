@@ -59,7 +59,7 @@ def _warn_of_crowding(points: np.ndarray, world: World, keys: Keys, findings: Fi
             f"the {'starts' if keys == ('start',) else 'targets'} of {name_agents(crowded)} {fault}: "
             f"{i + 1} and {j + 1} are {distance[i, rank]:.3g} m apart and need {need:.3g} m"
         )
-        findings.warn(keys, what, "Spread the formation with `spacing` or `scale`, or lower agents.radius")
+        findings.warn(keys, what, "Spread the formation with `scale`, or lower agents.radius")
 
 
 def _warn_of_downwash(points: np.ndarray, world: World, keys: Keys, findings: Findings) -> None:
@@ -74,7 +74,7 @@ def _warn_of_downwash(points: np.ndarray, world: World, keys: Keys, findings: Fi
     caught = (np.hypot(beside, above) < 1 - 1e-9) & (lengths(offset) >= width)
     if agents := np.union1d(i[caught], j[caught]).tolist():
         what = f"{name_agents(agents)} would {'start' if keys == ('start',) else 'end'} in each other's downwash"
-        findings.warn(keys, what, "Spread the formation with `spacing` or `scale`, or lower safety.downwash")
+        findings.warn(keys, what, "Spread the formation with `scale`, or lower safety.downwash")
 
 
 def _warn_of_obstacles(points: np.ndarray, world: World, keys: Keys, findings: Findings) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from formation.arrays import lengths
-from formation.demands import Demands, Extreme, demands_of
+from formation.demands import Demands, Extreme, demands_of, flattened, nearest_pair, nearest_to_solid
 from formation.show import Show
 from formation.world import World
 from missions.spec.mission import Mission
@@ -27,7 +27,8 @@ def review_shows(mission: Mission, world: World, findings: Findings) -> tuple[tu
             demands = demands_of(show, world.fleet)
             head = f"waypoint {index + 1} follows {waypoint.follow} for {show.duration:g} s:"
             reviews.append((head, *(f"  {figure}" for figure in _figures(demands, world))))
-            for caution in (*_limits_passed(demands, world), *_rough_ends(show, before, str(waypoint.follow))):
+            rough = _rough_ends(show, before, str(waypoint.follow))
+            for caution in (*_limits_passed(demands, world), *_intrusions(show, world), *rough):
                 findings.warn(("waypoints", index, "follow"), *caution)
         before = leg.points
     return tuple(reviews)
@@ -50,6 +51,20 @@ def _limits_passed(demands: Demands, world: World) -> Iterator[Caution]:
     if (nearest := demands.separation) and nearest.value < _room(nearest, world) - 1e-9:
         what = f"the show's least separation is {_spell(nearest, 'm')}, but they need {_room(nearest, world):.3g} m"
         yield what, "Spread the show with `scale`, or lower agents.radius"
+
+
+def _intrusions(show: Show, world: World) -> Iterator[Caution]:
+    radius, margin = world.fleet.radius, world.safety_margin or 0.0
+    for number, solid in enumerate(world.solids, 1):
+        if found := nearest_to_solid(show, radius + margin, solid):
+            where = "out of the arena" if solid is world.arena else f"into obstacle {number}"
+            what = f"at {found.t:.1f} s the show takes {name_agents(found.agents)} {where}, or too close to its edge"
+            yield what, "Move the show with `center`, or shrink it with `scale`"
+    if world.downwash > (width := 2 * radius.max() + margin):
+        pair = nearest_pair(flattened(show, width / world.downwash), radius)
+        if pair and pair.value < _room(pair, world) - 1e-9:
+            what = f"at {pair.t:.1f} s the show has {name_agents(pair.agents)} in each other's downwash"
+            yield what, "Spread the show with `scale`, or lower safety.downwash"
 
 
 def _rough_ends(show: Show, before: np.ndarray, name: str) -> Iterator[Caution]:

@@ -92,6 +92,7 @@ def test_keyframes_keep_their_pauses_and_a_path_that_ends_early_stands(written):
         ({"1.csv": HEADER + "0,0,0,0\n250,0,nan,0"}, r"1.csv, line 3: y_m = nan"),
         ({"1.csv": HEADER + "0,0,0,0\n0,1,0,0"}, "two positions at 0 s"),
         ({"1.csv": HEADER + "0,0,0,0", "2.csv": "t,x,y\n0,1,1"}, "only some of the files give z"),
+        ({"1.csv": "t,x,y\n0,1,1", "2.csv": "t,x,y\n0,1,5,2,5"}, "2.csv, line 2: this row has 5 cells"),
         ({"1.csv": "x,y\n1,2"}, "no column for t"),
         ({"1.csv": "t,x,y\n0,0,0\n1e12,1,1"}, "time's unit"),
     ],

@@ -71,6 +71,27 @@ def test_a_near_miss_between_two_instants_is_found(plan, show):
     assert any("begins at up to 5 m/s" in warning for warning in planned.warnings)
 
 
+@pytest.mark.parametrize(
+    ("keys", "cause"),
+    [
+        ({"obstacles": "[{circle: {center: [1.41, 1.41], radius: 0.3}}]"}, "into obstacle 1"),
+        ({"obstacles": "[{circle: {center: [1.41, 1.41], radius: 0.3}, height: 0.01}]"}, None),
+        ({"arena": "{circle: {center: [0, 0], radius: 2.2}, ceiling: 1.2}"}, None),
+        ({"arena": "{polygon: [[2.3, 0], [0, 2.3], [-2.3, 0], [0, -2.3]]}"}, "out of the arena"),
+    ],
+)
+def test_a_show_that_meets_a_solid_on_its_way_is_told(plan, show, keys, cause):
+    assert [cause in warning for warning in plan(**show(), **keys).warnings] == ([True] if cause else [])
+
+
+@pytest.mark.parametrize(("downwash", "warnings"), [(0.9, 0), (1.1, 1)])
+def test_a_show_in_which_one_passes_over_another_is_held_against_the_downwash(plan, show, downwash, warnings):
+    def passing(t):
+        return np.stack([turning(t)[:, 0] * [1, 1, 0], np.tile([0, 2, 1], (len(t), 1))], axis=1)
+
+    assert len(plan(**show(q=passing), safety=f"{{downwash: {downwash}}}").warnings) == warnings
+
+
 def test_a_show_is_placed_matched_and_cut_as_its_first_instant_is(plan, show):
     moved = "scale: 2, heading: 180, center: [9, 0, 1], assign: nearest"
     route = f"[{{file: show.csv, {moved}}}, {{follow: show.csv, {moved}, duration: 4}}]"

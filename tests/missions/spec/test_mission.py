@@ -4,8 +4,9 @@ from pathlib import Path
 import pytest
 import yaml
 from jsonschema import Draft202012Validator
+from pydantic import ValidationError
 
-from missions.spec import dump_mission, load_mission, make_plan, mission_schema, starter_mission
+from missions.spec import Mission, dump_mission, load_mission, make_plan, mission_schema, starter_mission
 
 SCHEMA = mission_schema()
 VALIDATOR = Draft202012Validator(SCHEMA)
@@ -21,9 +22,48 @@ def test_the_schema_accepts_what_the_loader_accepts(everything):
     VALIDATOR.validate(SMALL | {"controllers": ["lqr"]})
 
 
+def respelled(value):
+    """The value with one key or entry, at any depth, written in another way."""
+    yield from (None, True, "Yes", 0, 7, "1e-3", " 2 ", [], {})
+    if isinstance(value, str):
+        yield value.upper().replace("-", " ")
+    elif isinstance(value, list):
+        for index, entry in enumerate(value[: 4 if value and isinstance(value[0], dict) else 1]):
+            yield from (
+                [other] if isinstance(entry, dict) else [other, *value[1:]] for other in respelled(value[index])
+            )
+    elif isinstance(value, dict):
+        given = {key: entry for key, entry in value.items() if entry is not None}
+        yield {key.title().replace("_", "-"): entry for key, entry in given.items()}
+        for key, entry in value.items():
+            yield from (given | {key: other} for other in respelled(entry))
+
+
+def test_the_schema_accepts_every_spelling_of_every_key_that_the_loader_accepts(everything):
+    accepted = 0
+    for key, value in load_mission(everything).model_dump(warnings=False).items():
+        for other in respelled(value[:1] if key == "waypoints" else value):
+            try:
+                Mission.model_validate(SMALL | {key: other})
+            except ValidationError:
+                continue
+            accepted += 1
+            assert VALIDATOR.evolve(schema=SCHEMA["properties"][key]).is_valid(other), (key, other)
+    assert accepted > 500
+    VALIDATOR.validate({key.upper(): value for key, value in SMALL.items()} | {"controllers": {"rl": {"adapt": "yes"}}})
+
+
 @pytest.mark.parametrize(
     "fault",
-    [{"sed": 1}, {"start": {"shape": "blob"}}, {"leaders": [0]}, {"controllers": {"lqr": {"refine": True}}}],
+    [
+        {"sed": 1},
+        {"seed": "one"},
+        {"start": {"Shape": "blob"}},
+        {"leaders": [0]},
+        {"events": [{"switch": "ren"}]},
+        {"controllers": {"lqr": {"refine": True}}},
+        {"controllers": {"hrl": {"adapt": "maybe"}}},
+    ],
 )
 def test_the_schema_marks_faults(fault):
     assert not VALIDATOR.is_valid(SMALL | fault)
