@@ -40,6 +40,14 @@ class Column:
     index: int
     header: str
     unit: str = ""
+    robot: str = ""
+    """Whose column it is, in a table that has several robots side by side."""
+    scale: float = 1.0
+    """How many of `unit` a 1 in the column stands for."""
+
+    @property
+    def key(self) -> str:
+        return f"{self.robot}:{self.quantity}" if self.robot else self.quantity
 
 
 def find_columns(header: Sequence[str], quantities: Mapping[str, Quantity]) -> list[Column]:

@@ -79,19 +79,31 @@ def read_table(
 
 
 def parse_table(
-    path: Path, lines: list[str], quantities: Mapping[str, Quantity], unheaded: Callable[[list[Row]], Mapping[str, int]]
+    path: Path,
+    lines: list[str],
+    quantities: Mapping[str, Quantity],
+    unheaded: Callable[[list[Row]], Mapping[str, int]],
+    find: Callable[[list[Row]], list[Column]] | None = None,
 ) -> Table:
-    """The table in the lines of the file at `path`."""
+    """The table in the lines of the file at `path`.
+
+    `find` is for headers that names alone do not explain. Given the first rows, it returns the columns if the last of
+    those rows ends the header, and else none.
+    """
     delimiters = _DELIMITERS
     if declared := re.fullmatch(r'"?sep=(.)"?[,;\s]*', lines[0], re.IGNORECASE):
         lines, delimiters = ["", *lines[1:]], declared[1].replace('"', ",")
     heads = {delimiter: list(islice(_rows(path, lines, delimiter), HEAD)) for delimiter in delimiters}
     required = [name for name, quantity in quantities.items() if quantity.required]
     for delimiter, head in heads.items():
-        for line, cells in head:
-            columns = find_columns(cells[:1000], quantities) if len(cells) >= len(required) else []
-            if {column.quantity for column in columns} >= set(required):
+        for count, (line, cells) in enumerate(head, start=1):
+            if len(cells) < len(required):
+                continue
+            columns = find(head[:count]) if find else find_columns(cells[:1000], quantities)
+            if columns and (find or {column.quantity for column in columns} >= set(required)):
                 rows = [row for row in _data(path, lines, delimiter, line + 1) if row[1] != cells]
+                if count > 1 and not head[count - 2][1][0]:  # a header of several rows, whose last may leave gaps
+                    cells = cells + [""] * (len(head[count - 2][1]) - len(cells))
                 return _table(path, delimiter, (line, cells), rows, columns, quantities)
 
     delimiter = max(heads, key=lambda delimiter: sum(_numeric(cells) for _, cells in heads[delimiter]))
@@ -153,11 +165,11 @@ def _table(
         faults.append((top[0], None, "the header has no rows below it", "Check that the file is complete"))
     for column in columns:
         quantity = quantities[column.quantity]
-        if (first := named.setdefault(column.quantity, column)) is not column:
+        if (first := named.setdefault(column.key, column)) is not column:
             faults.append((top[0], column.header, f"{first.header} already gives {column.quantity}", "Keep one column"))
         if (factor := quantity.factor(column.unit)) is None:
             faults.append((top[0], column.header, "unknown unit", f"Use one of: {', '.join(list(quantity.units)[:6])}"))
-        factors[column.quantity] = factor or 1.0
+        factors[column.key] = (factor or 1.0) * column.scale
     for line, cells in rows:
         if len(cells) > len(top[1]) and any(map(readings, cells[len(top[1]) :])) and len(faults) <= MOST_PRINTED:
             what = f"this row has {len(cells)} cells, where line {top[0]} has {len(top[1])}"

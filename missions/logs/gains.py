@@ -1,77 +1,90 @@
 """A mission's gain from a recorded flight, and the file that keeps it."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from controllers.flight.forms import mass_and_damping
-from controllers.flight.logs import Force, learn_from_log
-from controllers.flight.stability import instability
-from controllers.flight.stages import refined
 from controllers.gains import Gain
+from controllers.logs.design import gain_from_fits
+from controllers.logs.fit import fit_tracks
+from controllers.logs.intervals import shared_intervals
 from learning import LearningError
 from missions.errors import InputError, Problem
-from missions.files import read_flight_log
+from missions.logs.physics import checked, findings, shortcoming
+from missions.logs.stated import Stated
+from missions.logs.tracks import read_tracks
 from missions.results.setup import gain_arrays
 from missions.results.writing import atomically
 from missions.runner.laws import refines, stages_of
-from missions.spec import load_mission, make_plan
+from missions.spec import ControllerPlan, Plan, load_mission, make_plan
 from missions.spec.keys.controllers import Hierarchical, Learning
 
 VERSION = 1
 
+_ESTIMATES = ("mass", "mass_error", "damping", "damping_error", "steady_force", "steady_force_error", "delay")
 
-def gains_from_log(source: str, log: Path, controller: str | None, force: Force | None) -> tuple[Gain, dict[str, Any]]:
-    """The gain for the first waypoint's graph and leaders, and a summary; `LearningError` if it is in doubt."""
-    mission = load_mission(source, plugin_types=None)
-    fitting = [
-        name
-        for kind in (Learning, Hierarchical)
-        for name, spec in mission.controllers.items()
-        if isinstance(spec, kind)
-    ]
-    plan = make_plan(mission, [controller or next(iter(fitting), "hrl")])
-    planned, period = plan.controllers[plan.runs[0]], plan.world.control_period
-    if not isinstance(planned.spec, Learning | Hierarchical):
-        raise InputError(
-            Problem(f"{planned.name} is not a law that can be learned", "Name an hrl or rl controller", source)
-        )
-    tracks = read_flight_log(log).tracks
-    if len(tracks) != len(plan.world.fleet):
-        what = f"the log has {len(tracks):,} agents, and the mission {len(plan.world.fleet):,}"
-        raise InputError(Problem(what, "Use a log of this fleet", str(log)))
 
+def gains_from_log(
+    source: str, logs: Sequence[Path], controller: str | None, stated: Stated, notes: list[str]
+) -> tuple[Gain, dict[str, Any]]:
+    """The gain for the first waypoint's graph and leaders, and a summary; `LearningError` if it is in doubt.
+
+    What is inferred on the way is added to `notes`, which so outlive a failure.
+    """
+    plan, planned = _planned(source, controller)
+    world, stage = plan.world, stages_of(planned, plan.world)[0]
     settings = planned.spec if isinstance(planned.spec, Learning) else Learning(type="hrl")
-    learner, stage = "identify" if settings.learner == "auto" else settings.learner, stages_of(planned, plan.world)[0]
-    learned, reading = learn_from_log(tracks, stage.hierarchy, learner, settings.accuracy, force)
-    A, B = (np.array(part) for part in zip(*learned.estimates, strict=True))
-    if fault := instability(A, B, learned.gain, period):
-        raise LearningError(f"On the estimates, the gain {fault}.")
-    notes = ["the gain is for the first waypoint's graph and leaders"] * (
-        len({leg.cost for leg in plan.world.legs}) > 1
-    )
-    gain = refined(learned.gain, A, B, stage, period, notes) if refines(planned.spec) else learned.gain
-    mass, damping = mass_and_damping(A, B)
-    return gain, {
+    learner = "identify" if settings.learner == "auto" else settings.learner
+
+    tracks = read_tracks(logs, len(world.fleet), world.dimensions, stated, notes)
+    who = [f"agent {n}" + f" (robot {name})" * (name != str(n)) for n, name in enumerate(tracks, start=1)]
+    found = fit_tracks(list(tracks.values()), stated.force, stated.delay)
+    fits = list(map(checked, found.agents, tracks.values(), who))
+    notes += findings(found, dict(zip(tracks, fits, strict=True)), stated.delay is not None)
+
+    intervals = shared_intervals(list(tracks.values()), fits, found.reading) if learner == "adp" else None
+    learned = gain_from_fits(fits, stage, world.control_period, refines(planned.spec), intervals, notes)
+    for cluster, error in zip(stage.hierarchy.clusters, learned.validation_errors, strict=True):
+        if not error <= settings.accuracy:
+            worst = max(cluster.members, key=lambda member: fits[member].error)
+            cause = f"{who[worst]} is the least certain: {shortcoming(fits[worst])}. Or accept a larger `accuracy`."
+            cause = "adp needs a log without noise. Use `learner: identify`." if intervals else cause
+            raise LearningError(f"The gain's validation error is {error:.2%}, above {settings.accuracy:.2%}; {cause}")
+    if len({leg.cost for leg in world.legs}) > 1:
+        notes.append("the gain is for the first waypoint's graph and leaders")
+    return learned.gain, {
         "version": VERSION,
         "status": "ok",
         "learner": learner,
-        "force": reading.force,
-        "links": gain.links,
+        "force": "held" if found.reading == "sparse" else found.reading,
+        "links": learned.gain.links,
         "clusters": [(cluster.members + 1).tolist() for cluster in stage.hierarchy.clusters],
         "iterations": list(learned.iterations),
         "validation_error": list(learned.validation_errors),
-        "mass": mass.tolist(),
-        "damping": damping.tolist(),
+        "ids": list(tracks),
+        **{name: np.array([getattr(fit, name) for fit in fits]).tolist() for name in _ESTIMATES},
+        "delay_error": [fit.delay_error for fit in fits],
         "notes": notes,
     }
 
 
 def save_gains(path: Path, gain: Gain, summary: dict[str, Any]) -> None:
     """An npz with `K`, which a controller of type `saved` flies, and the estimates."""
-    estimates: dict[str, Any] = {
-        key: np.array(summary[key]) for key in ("version", "mass", "damping", "validation_error")
-    }
+    estimates: dict[str, Any] = {key: np.array(summary[key]) for key in ("version", "validation_error", *_ESTIMATES)}
     with atomically(path) as draft, draft.open("wb") as file:
         np.savez(file, **gain_arrays(gain.matrix()), **estimates)
+
+
+def _planned(source: str, controller: str | None) -> tuple[Plan, ControllerPlan]:
+    """The mission's plan for the controller named, or else for the first that learns or has clusters."""
+    mission = load_mission(source, plugin_types=None)
+    specs = mission.controllers
+    fitting = [name for kind in (Learning, Hierarchical) for name in specs if isinstance(specs[name], kind)]
+    plan = make_plan(mission, [controller or next(iter(fitting), "hrl")])
+    planned = plan.controllers[plan.runs[0]]
+    if not isinstance(planned.spec, Learning | Hierarchical):
+        what = f"{planned.name} is not a law that can be learned"
+        raise InputError(Problem(what, "Name an hrl or rl controller", source))
+    return plan, planned

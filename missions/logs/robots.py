@@ -1,0 +1,100 @@
+"""Which files make up a log, and which of their robots is which agent."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from missions.errors import InputError, Problem
+from missions.files.flight_log import Recording
+from missions.files.text import refusal
+
+Robots = dict[str, list[Recording]]
+"""Each robot's recordings under its id, in the order of the agents."""
+
+
+def log_files(paths: Sequence[Path]) -> list[Path]:
+    """The files named, and those in the folders named: a folder's tables or, if it has none, its one npz."""
+    files = []
+    for path in paths:
+        if not path.is_dir():
+            files.append(path)
+            continue
+        held = sorted((one for one in path.iterdir() if not one.name.startswith((".", "~$"))), key=_natural)
+        tables, archives = (
+            [one for one in held if one.suffix.lower() in ends] for ends in ((".csv", ".tsv"), [".npz"])
+        )
+        if tables and not (path / "summary.json").exists():
+            files += tables
+        elif len(archives) == 1:
+            files += archives
+        elif archives:
+            raise refusal(path, "this folder holds several flights", f"Name one: {listed(a.name for a in archives)}")
+        else:
+            raise refusal(path, "this folder holds no .csv, .tsv or .npz file", "Name the log's files, each with --log")
+    return list({file.resolve(): file for file in files}.values())
+
+
+def robots_of(recordings: list[Recording], count: int, ids: Sequence[str] | None, notes: list[str]) -> Robots:
+    """The `count` agents' robots: those of `ids` in that order, or else all, in the natural order of their ids."""
+    robots: Robots = {}
+    by_file = _named_by_files(recordings, count)
+    for one in by_file or recordings:
+        robots.setdefault(one.robot, []).append(one)
+    if not by_file or len({re.sub("[0-9]+", "", name) for name in robots}) == 1:
+        robots = {name: robots[name] for name in sorted(robots, key=_natural)}
+    robots = _with_forces(robots, notes)
+    place = str(recordings[0].path) if len({one.path for one in recordings}) == 1 else None
+    if ids is not None:
+        if unknown := [name for name in ids if name not in robots]:
+            raise InputError(Problem(f"the log has no robot {listed(unknown)}", f"Its ids are {listed(robots)}", place))
+        if len(set(ids)) != count or len(ids) != count:
+            raise InputError(Problem(f"--ids must name {count:,} different robots", "Give one for each agent"))
+        robots = {name: robots[name] for name in ids}
+    if len(robots) != count:
+        what = f"the log has {len(robots):,} agents ({listed(robots)}), and the mission {count:,}"
+        fix = "Choose among them with --ids" if len(robots) > count else "Give each robot's file with --log"
+        raise InputError(Problem(what, f"{fix}, or use a mission of this fleet", place))
+    for name, its_own in robots.items():
+        for signal, columns in ("position", "x, y"), ("force", "ux, uy"):
+            if not _has(its_own, signal):
+                fix = f"Add the columns {columns}, or give a file that has them with another --log"
+                fix += ". Of a simulated flight, use the run's npz" * (signal == "force")
+                raise refusal(its_own[0].path, f"robot {name} has no row with a {signal}", fix)
+    return robots
+
+
+def listed(names: Iterable[object], most: int = 12) -> str:
+    words = [str(name) for name in names]
+    return ", ".join(words[:most]) + f" and {len(words) - most:,} more" * (len(words) > most)
+
+
+def _named_by_files(recordings: list[Recording], count: int) -> list[Recording] | None:
+    """Recordings with no id take their file's name, as do those of files that all give one and the same id."""
+    paths = {one.path for one in recordings}
+    alike = count > 1 and len(paths) == len(recordings) and len({one.robot for one in recordings}) == 1
+    if not alike and all(one.robot for one in recordings):
+        return None
+    stems = len({path.stem for path in paths}) == len(paths)
+    names = {path: path.stem if stems else path.with_suffix("").as_posix() for path in paths}
+    return [one if one.robot and not alike else replace(one, robot=names[one.path]) for one in recordings]
+
+
+def _with_forces(robots: Robots, notes: list[str]) -> Robots:
+    """Where positions and forces come under different ids, as from two ROS topics, pair them in order."""
+    seen = [name for name, its_own in robots.items() if _has(its_own, "position") and not _has(its_own, "force")]
+    pushed = [name for name, its_own in robots.items() if _has(its_own, "force") and not _has(its_own, "position")]
+    if not pushed or len(seen) != len(pushed):
+        return robots
+    pairs = dict(zip(sorted(seen, key=_natural), sorted(pushed, key=_natural), strict=True))
+    notes.append(f"positions were paired with forces: {listed(f'{a} with {b}' for a, b in pairs.items())}")
+    return {name: robots[name] + robots.get(pairs.get(name, ""), []) for name in robots if name not in pushed}
+
+
+def _has(recordings: list[Recording], signal: str) -> bool:
+    return any(signal in one.signals for one in recordings)
+
+
+def _natural(name: object) -> list[object]:
+    """A key that puts cf10 after cf9."""
+    return [int(part) if k % 2 else part.casefold() for k, part in enumerate(re.split("([0-9]{1,30})", str(name)))]
