@@ -24,6 +24,7 @@ class Analysis:
     links: int
     tr_G2: float
     cond_P: float
+    """Of 𝒫; infinite if some motion decays at no cost."""
     cond_Q: float
     """Of Q̂; infinite if it is singular."""
     J_approximate: float
@@ -38,7 +39,7 @@ class Analysis:
     tr_V_bound: float | None
     """Lemma 1 (i); None unless Q̄ is positive definite."""
     tr_W_bound: float
-    """Lemma 1 (ii), with λmax(P) − λmin(𝒫) squared in f₂, as its proof requires."""
+    """Lemma 1 (ii), with λmax(P) − λmin(𝒫) squared in f₂, as its proof requires; infinite if cond_P is."""
 
 
 def analyze(agents: Sequence[Any], objective: Objective, clusters: Clusters, x0: ArrayLike | None = None) -> Analysis:
@@ -67,11 +68,13 @@ def compare(
     least_own, most_own = _extremes([objective.own.toarray()])
     singular = np.linalg.svd(B, compute_uv=False)
     cut = hierarchy.between.trace()  # tr(G₂) tr(Q̃)
-    floor = (least_P * singular[singular > 1e-12 * singular[0]].min()) ** 2
-    f1 = cut**2 / floor * _extremes([R])[1]
-    f2 = (_extremes([optimal.P])[1] - least_P) ** 2 * (
-        np.trace(B @ np.linalg.solve(R, B.T)) + singular[0] ** 2 * cut / floor
-    )
+    cond_P, f1, f2 = _condition(least_P, most_P), np.inf, np.inf
+    if cond_P < np.inf and singular[0] > 0:
+        floor = (least_P * singular[singular > 1e-12 * singular[0]].min()) ** 2
+        f1 = cut**2 / floor * _extremes([R])[1]
+        f2 = (_extremes([optimal.P])[1] - least_P) ** 2 * (
+            np.trace(B @ np.linalg.solve(R, B.T)) + singular[0] ** 2 * cut / floor
+        )
 
     def cost(matrix: Array) -> float:
         return float(np.trace(matrix) if x0 is None else x0 @ matrix @ x0)
@@ -80,15 +83,15 @@ def compare(
         kappa=len(agents) * (len(agents) - 1) // 2 - hierarchy.links,
         links=hierarchy.links,
         tr_G2=hierarchy.tr_G2,
-        cond_P=most_P / least_P,
-        cond_Q=most_Q / least_Q if least_Q > 1e-14 * most_Q else np.inf,
+        cond_P=cond_P,
+        cond_Q=_condition(least_Q, most_Q),
         J_approximate=cost(P),
         J_optimal=cost(optimal.P),
         J_hierarchical=cost(optimal.P + V),
         tr_V=float(np.trace(V)),
-        expected_gap=float(np.trace(V) / np.trace(optimal.P)),
+        expected_gap=float(np.trace(V) / (np.trace(optimal.P) or 1)),
         tr_W=float(np.trace(W)),
-        tr_V_bound=float(most_P**2 / least_P * np.trace(W) / least_own) if least_own > 1e-14 * most_own else None,
+        tr_V_bound=float(most_P * cond_P * np.trace(W) / least_own) if least_own > 1e-14 * most_own else None,
         tr_W_bound=float(f1 + f2),
     )
 
@@ -97,3 +100,7 @@ def _extremes(blocks: Sequence[Array]) -> tuple[float, float]:
     """Least and greatest eigenvalue of a symmetric block-diagonal matrix."""
     values = np.concatenate([np.linalg.eigvalsh(block) for block in blocks])
     return float(values.min()), float(values.max())
+
+
+def _condition(least: float, most: float) -> float:
+    return most / least if least > 1e-14 * most else np.inf

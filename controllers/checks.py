@@ -1,4 +1,4 @@
-"""Shapes, definiteness and reachability, with tolerances that do not depend on units."""
+"""Shapes, definiteness, stabilizability and detectability, with tolerances that do not depend on units."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -45,12 +45,31 @@ def _unit_diagonal(matrix: Array) -> tuple[Array, Array]:
     return matrix / np.outer(scale, scale), scale
 
 
-def unreachable(A: Array, B: Array) -> Array:
-    """An orthonormal basis (n, k), in balanced coordinates, of what the columns of B never reach through A."""
+def unstabilizable(A: Array, B: Array) -> Array:
+    """The modes (n, k) of ẋ = A x + B u that u cannot move and that do not decay, in balanced coordinates."""
     off_diagonal = A - np.diag(np.diag(A))
     scale = linalg.matrix_balance(off_diagonal, permute=False, separate=True)[1][0]
-    A, fresh = A * scale / scale[:, None], B / scale[:, None]
-    reached, noise = np.zeros((len(A), 0)), np.linalg.norm(fresh, axis=0)
+    A = A * scale / scale[:, None]
+    lost = _unreachable(A, B / scale[:, None])
+    if not lost.size:
+        return lost
+    rates, modes = np.linalg.eig(lost.T @ A @ lost)
+    return np.abs(lost @ modes[:, rates.real >= -_ROUNDING * np.abs(A).max()])
+
+
+def undetectable(A: Array, Q: Array) -> Array:
+    """The modes (n, k) of ẋ = A x that xᵀQx never sees and that do not decay."""
+    unit, scale = _unit_diagonal(Q)
+    values, vectors = np.linalg.eigh(unit)
+    if values[0] > _ROUNDING:
+        return np.zeros((len(A), 0))
+    seen = vectors[:, values > _ROUNDING] * (scale * (np.diag(Q) > 0))[:, None]
+    return unstabilizable(A.T, seen)
+
+
+def _unreachable(A: Array, B: Array) -> Array:
+    """An orthonormal basis (n, k) of what the columns of B never reach through A."""
+    reached, fresh, noise = np.zeros((len(A), 0)), B, np.linalg.norm(B, axis=0)
     while fresh.size and reached.shape[1] < len(A):
         for _ in range(2):  # orthogonalizing twice is enough
             fresh = fresh - reached @ (reached.T @ fresh)
@@ -60,13 +79,3 @@ def unreachable(A: Array, B: Array) -> Array:
         # Rounding in A @ new: its own terms, and A acting on the last digits of `new`.
         noise = np.linalg.norm(np.abs(A) @ np.abs(new), axis=0) + 1e-3 * np.abs(A).max()
     return linalg.null_space(reached.T) if reached.size else np.eye(len(A))
-
-
-def unobservable(A: Array, Q: Array) -> Array:
-    """A basis (n, k) of the motions of ẋ = A x that xᵀQx never sees."""
-    unit, scale = _unit_diagonal(Q)
-    values, vectors = np.linalg.eigh(unit)
-    if values[0] > _ROUNDING:
-        return np.zeros((len(A), 0))
-    seen = vectors[:, values > _ROUNDING] * (scale * (np.diag(Q) > 0))[:, None]
-    return unreachable(A.T, seen)

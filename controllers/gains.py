@@ -2,15 +2,18 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
-from controllers.blocks import Blocks
+from controllers.blocks import Blocks, dense
 from controllers.hierarchy import Hierarchy
 from learning.samples import Array
+
+_DENSE_ENTRIES = 2**17
+"""A gain of up to this many entries, a megabyte, stays in the cache and is quickest as one dense product."""
 
 
 class Gain(ABC):
@@ -47,35 +50,47 @@ class MatrixGain(Gain):
 
 @dataclass(frozen=True, eq=False)
 class HierarchicalGain(Gain):
-    """K = (R⁻¹ + Ξ (G₂ ⊗ Q̃) Ξᵀ) Bᵀ𝒫, applied from the right: O(N) for clusters of bounded size."""
+    """K = (I + Ξ (G₂ ⊗ Q̃) ΞᵀR) R⁻¹Bᵀ𝒫, applied from the right: O(N) for clusters of bounded size.
 
-    states: NDArray[np.intp]
-    """The fleet's states in the order of the factors below, which is cluster by cluster."""
-    inputs: NDArray[np.intp]
-    """The place in that order of each of the fleet's inputs."""
+    G₂ touches only the states on a cluster's border, so Ξ is kept for those alone.
+    """
+
     local: Blocks
     """R⁻¹Bᵀ𝒫."""
-    effort: Array | sparse.csr_array
-    """R, or just its diagonal if that is all."""
-    Xi: Blocks
+    lift: Blocks
+    """ΞᵀR."""
     between: sparse.csr_array
     """G₂ ⊗ Q̃."""
+    Xi: Blocks
     links: int
 
     def control(self, x: Array) -> Array:
-        local = self.local @ x[self.states]
-        BPx = self.effort * local if isinstance(self.effort, np.ndarray) else self.effort @ local
-        return -(local + self.Xi @ (self.between @ self.Xi.transposed_times(BPx)))[self.inputs]
+        local = self.local @ x
+        u = self.Xi @ (self.between @ (self.lift @ local))
+        u += local
+        return np.negative(u, out=u)
 
     def matrix(self) -> sparse.csr_array:
-        local, Xi = self.local.sparse(), self.Xi.sparse()
-        R = sparse.diags_array(self.effort) if isinstance(self.effort, np.ndarray) else self.effort
-        K = local + (Xi @ self.between @ Xi.T @ R) @ local
-        return K[self.inputs][:, np.argsort(self.states)].sorted_indices()
+        local = self.local.sparse()
+        return (local + (self.Xi.sparse() @ self.between @ self.lift.sparse()) @ local).sorted_indices()
+
+
+def matrix_gain(K: sparse.csr_array, links: int) -> MatrixGain:
+    """The gain K, stored in the form that is quicker to multiply by."""
+    return MatrixGain(K.toarray() if K.shape[0] * K.shape[1] <= _DENSE_ENTRIES else K, links)
 
 
 def pseudo_inverse(PB: Array) -> Array:
-    """Ξ_j = (𝒫_j B_j)⁺. Redundant inputs leave singular values that are rounding or learning error alone."""
+    """Ξ_j = (𝒫_j B_j)⁺, of one cluster or of a stack.
+
+    The normal equations are several times quicker than the SVD, which takes over where they lose digits. Redundant
+    inputs leave singular values that are rounding or learning error alone, and it drops those.
+    """
+    with suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):
+        gram = PB.mT @ PB
+        inverse = np.linalg.inv(gram)
+        if (np.abs(gram).max(axis=(-2, -1)) * np.abs(inverse).max(axis=(-2, -1))).max() < 1e6:
+            return inverse @ PB.mT
     return np.linalg.pinv(PB, rtol=1e-9)
 
 
@@ -83,11 +98,17 @@ def join(hierarchy: Hierarchy, local_gains: Sequence[Array]) -> Gain:
     """Steps 2 and 3 of the paper's Algorithm 1, from each cluster's own optimal gain K_j. (𝒫_j B_j is K_jᵀR_j.)"""
     if len(hierarchy.clusters) == 1:
         return MatrixGain(local_gains[0], hierarchy.links)
-    clusters, gains = zip(
-        *sorted(zip(hierarchy.clusters, local_gains, strict=True), key=lambda pair: pair[1].shape), strict=True
-    )
-    Xi = [pseudo_inverse(K.T @ cluster.R) for cluster, K in zip(clusters, gains, strict=True)]
-    states, inputs = np.concatenate([c.states for c in clusters]), np.concatenate([c.inputs for c in clusters])
-    R, between = hierarchy.R[inputs][:, inputs], hierarchy.between[states][:, states]
-    effort = R.diagonal() if R.count_nonzero() == len(inputs) else R
-    return HierarchicalGain(states, np.argsort(inputs), Blocks(gains), effort, Blocks(Xi), between, hierarchy.links)
+    n, m = hierarchy.between.shape[0], sum(batch.inputs.size for batch in hierarchy.batches)
+    on_border = hierarchy.between.diagonal() != 0
+    local, lift, Xi = [], [], []
+    for batch in hierarchy.batches:
+        K = np.array([local_gains[index] for index in batch.clusters])
+        inverse = pseudo_inverse(K.mT @ batch.R) * on_border[batch.states][:, None, :]
+        local.append((K, batch.inputs, batch.states))
+        lift.append((inverse.mT @ batch.R, batch.states, batch.inputs))
+        Xi.append((inverse, batch.inputs, batch.states))
+    if n * m <= _DENSE_ENTRIES:
+        K = dense(local, (m, n))
+        return MatrixGain(K + dense(Xi, (m, n)) @ (hierarchy.between @ dense(lift, (n, m))) @ K, hierarchy.links)
+    factors = Blocks(local, (m, n)), Blocks(lift, (n, m)), hierarchy.between, Blocks(Xi, (m, n))
+    return HierarchicalGain(*factors, hierarchy.links)

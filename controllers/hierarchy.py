@@ -1,18 +1,24 @@
 """Split an objective into the clusters' own problems and the coupling between them: G = G₁ + G₂."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from controllers.blocks import gather
 from controllers.errors import DesignError
 from controllers.weights import Objective
 from learning.samples import Array
 
 Clusters = Sequence[Sequence[int]]
 """Lists of agent numbers, from 1 as in a mission file."""
+
+_BATCH_ENTRIES = 2**16
+"""Entries in one stack of matrices: half a megabyte, so that a batch's work stays in the processor's cache."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,19 +38,37 @@ class Cluster:
 
 
 @dataclass(frozen=True, eq=False)
+class Batch:
+    """k clusters of one shape, stacked so that each step of a design serves them all at once."""
+
+    clusters: NDArray[np.intp]
+    """(k,) their indices in the hierarchy."""
+    states: NDArray[np.intp]
+    """(k, n)."""
+    inputs: NDArray[np.intp]
+    """(k, m)."""
+    Q: Array
+    """(k, n, n)."""
+    R: Array
+    """(k, m, m)."""
+
+
+@dataclass(frozen=True, eq=False)
 class Hierarchy:
     clusters: tuple[Cluster, ...]
+    batches: tuple[Batch, ...]
+    labels: NDArray[np.intp]
+    """(N,) the index of each agent's cluster."""
     between: sparse.csr_array
     """G₂ ⊗ Q̃."""
-    R: sparse.csr_array
     adjacent: sparse.csr_array
     """(s, s), not zero where an edge joins two clusters, and on the diagonal."""
     tr_G2: float
 
-    @property
+    @cached_property
     def links(self) -> int:
         """Pairs of agents in the same or in adjacent clusters: by Theorem 2, the gain couples no others."""
-        sizes = np.array([len(cluster.members) for cluster in self.clusters])
+        sizes = np.bincount(self.labels)
         return int(sizes @ ((self.adjacent != 0) @ sizes) - sizes.sum()) // 2
 
     def neighbourhood(self, index: int) -> list[int]:
@@ -66,11 +90,26 @@ def split(objective: Objective, clusters: Clusters | None) -> Hierarchy:
         _groups(np.repeat(labels, sizes))
         for sizes in (np.ones(count, int), objective.state_sizes, objective.input_sizes)
     )
-    Qs, Rs = _blocks(objective.own + objective.along(inside), states), _blocks(objective.R, inputs)
-    parts = tuple(Cluster(j + 1, *part) for j, part in enumerate(zip(members, states, inputs, Qs, Rs, strict=True)))
+    batches = tuple(_batches(objective.own + objective.along(inside), objective.R, states, inputs))
+    weights = {j: (Q, R) for one in batches for j, Q, R in zip(one.clusters.tolist(), one.Q, one.R, strict=True)}
+    parts = tuple(Cluster(j + 1, members[j], states[j], inputs[j], *weights[j]) for j in range(len(members)))
     belongs = sparse.csr_array((np.ones(count), (np.arange(count), labels)))
     adjacent = sparse.csr_array(belongs.T @ between @ belongs + sparse.eye_array(len(parts)))
-    return Hierarchy(parts, objective.along(between), objective.R, adjacent, float(between.sum()))
+    return Hierarchy(parts, batches, labels, objective.along(between), adjacent, float(between.sum()))
+
+
+def _batches(
+    Q: sparse.csr_array, R: sparse.csr_array, states: list[NDArray[np.intp]], inputs: list[NDArray[np.intp]]
+) -> Iterator[Batch]:
+    alike = defaultdict(list)
+    for index, shape in enumerate(zip(map(len, states), map(len, inputs), strict=True)):
+        alike[shape].append(index)
+    for (n, _), indices in alike.items():
+        most = max(1, _BATCH_ENTRIES // n**2)
+        for first in range(0, len(indices), most):
+            chosen = indices[first : first + most]
+            x, u = np.array([states[j] for j in chosen]), np.array([inputs[j] for j in chosen])
+            yield Batch(np.array(chosen), x, u, gather(Q, x, x), gather(R, u, u))
 
 
 def _labels(clusters: Clusters, count: int) -> NDArray[np.intp]:
@@ -91,9 +130,3 @@ def _labels(clusters: Clusters, count: int) -> NDArray[np.intp]:
 
 def _groups(labels: NDArray[np.intp]) -> list[NDArray[np.intp]]:
     return np.split(np.argsort(labels, kind="stable"), np.bincount(labels).cumsum()[:-1])
-
-
-def _blocks(matrix: sparse.csr_array, groups: list[NDArray[np.intp]]) -> list[Array]:
-    order, ends = np.concatenate(groups), np.cumsum([len(group) for group in groups])
-    ordered = sparse.csr_array(matrix)[order][:, order]
-    return [ordered[end - len(g) : end, end - len(g) : end].toarray() for g, end in zip(groups, ends, strict=True)]

@@ -4,15 +4,19 @@ On this project's problems that is several times faster than SciPy's Schur-based
 threads run meanwhile. See Chu, Fan and Lin (2005) for the Riccati iteration, and Smith (1968) for Lyapunov's.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg
+from numpy.typing import NDArray
+from scipy import linalg, sparse
+from scipy.sparse.csgraph import connected_components
 
 from learning.errors import LearningError
 from learning.samples import Array
 
 _MAX_DOUBLINGS = 50
+_TINY = np.finfo(float).tiny
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,51 +26,92 @@ class Solution:
     P: Array
     K: Array
     changes: tuple[float, ...]
-    """How far each iteration moved the answer, relative to its size."""
+    """How far each iteration moved the answer, relative to its size. Of a stack, the most that any one moved."""
 
 
 def solve_riccati(A: Array, B: Array, Q: Array, R: Array) -> Solution:
-    """The stabilizing solution of PA + AᵀP + Q − PBR⁻¹BᵀP = 0."""
-    weighted = np.linalg.solve(R, B.T)
+    """The stabilizing solution of PA + AᵀP + Q − PBR⁻¹BᵀP = 0, for A (n, n) and B (n, m).
+
+    Stacks A (k, n, n), B (k, n, m), Q (k, n, n) and R (k, m, m) are k equations, which are solved together.
+    """
+    if A.ndim == 2:
+        one = solve_riccati(A[None], B[None], Q[None], R[None])
+        return Solution(one.P[0], one.K[0], one.changes)
+    weighted = np.linalg.inv(R) @ B.mT
     G = B @ weighted
-    P, changes = _double(A, G, Q)
+    P, changes = np.zeros(A.shape), list[float]()
+    for part, copies in independent_parts(A, G, Q):
+        solved, steps = _double(*part)
+        changes = max(changes, steps, key=len)
+        for states in copies:
+            P[:, states[:, None], states] = solved
     # Doubling loses digits when an unstable mode of A lies near its shift. The Schur method then solves it afresh.
-    if P is None or not _residual(A, G, Q, P) < 1e-10:
+    for index in np.flatnonzero(~_is_solved(A, G, Q, P)):
         try:
-            P = linalg.solve_continuous_are(A, B, Q, R)
+            P[index] = linalg.solve_continuous_are(A[index], B[index], Q[index], R[index])
         except (ValueError, np.linalg.LinAlgError) as error:
             raise LearningError(f"the Riccati equation has no stabilizing solution ({error})") from error
     return Solution(P, weighted @ P, tuple(changes))
 
 
-def _double(A: Array, G: Array, Q: Array) -> tuple[Array | None, list[float]]:
-    identity, changes = np.eye(len(A)), list[float]()
-    try:
-        with np.errstate(over="raise", invalid="raise", divide="raise"):
-            shift = _typical_rate(np.block([[A, -G], [-Q, -A.T]]))
-            shifted = np.linalg.inv(A - shift * identity)
-            W = np.linalg.inv((A - shift * identity).T + Q @ shifted @ G)
-            E, G, P = identity + 2 * shift * W.T, 2 * shift * shifted @ G @ W, 2 * shift * W @ Q @ shifted
-            for _ in range(_MAX_DOUBLINGS):
-                next_E, next_G = np.hsplit(np.linalg.solve(identity + G @ P, np.hstack([E, G])), 2)
-                change = E.T @ P @ next_E
-                E, G, P = E @ next_E, G + E @ next_G @ E.T, P + change
-                changes.append(float(np.linalg.norm(change) / np.linalg.norm(P)))
-                if np.abs(E).max() < 1e-8:  # the error left in P is of the order of E²
-                    return (P + P.T) / 2, changes
-    except (FloatingPointError, np.linalg.LinAlgError):
-        pass
-    return None, []
+def independent_parts(*matrices: Array) -> list[tuple[list[Array], list[NDArray[np.intp]]]]:
+    """Split square matrices, or stacks of them, by the sets of states that none of them couples.
+
+    Gives each distinct part's matrices, and the states of each of its copies. The axes of a formation are such parts
+    when masses and dampings are diagonal, and copies of one part when they are plain numbers.
+    """
+    size = matrices[0].shape[-1]
+    coupled = np.any([matrix.reshape(-1, size, size).any(axis=0) for matrix in matrices], axis=0)
+    count, labels = connected_components(sparse.csr_array(coupled), directed=False)
+    if count == 1:
+        return [(list(matrices), [np.arange(size)])]
+    parts: list[tuple[list[Array], list[NDArray[np.intp]]]] = []
+    for states in (np.flatnonzero(labels == label) for label in range(count)):
+        part = [matrix.take(states, axis=-2).take(states, axis=-1) for matrix in matrices]
+        if copies := next((copies for known, copies in parts if all(map(np.array_equal, known, part))), None):
+            copies.append(states)
+        else:
+            parts.append((part, [states]))
+    return parts
 
 
-def _residual(A: Array, G: Array, Q: Array, P: Array) -> float:
+def _double(A: Array, G: Array, Q: Array) -> tuple[Array, list[float]]:
+    """The stack of solutions, with NaN for any that was not reached, and each iteration's change."""
+    identity, changes = np.eye(A.shape[-1]), list[float]()
+    solved, unsolved = np.full(A.shape, np.nan), np.arange(len(A))
+    with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
+        shift = _typical_rate(np.block([[A, -G], [-Q, -A.mT]]))[:, None, None]
+        shifted = np.linalg.inv(A - shift * identity)
+        Q_shifted, shifted_G = Q @ shifted, shifted @ G
+        W = 2 * shift * np.linalg.inv((A - shift * identity).mT + Q_shifted @ G)
+        E, G, P = identity + W.mT, shifted_G @ W, W @ Q_shifted
+        while len(unsolved) and len(changes) < _MAX_DOUBLINGS:
+            inverse = np.linalg.inv(identity + G @ P)
+            forward = E @ inverse
+            change = E.mT @ (P @ inverse) @ E
+            E, G, P = forward @ E, G + forward @ G @ E.mT, P + change
+            changes.append(float(np.max(_size(change) / (_size(P) + _TINY))))
+            left = _size(E)
+            if not (going := (left > 1e-7) & (left < np.inf)).all():  # the error left in P is of the order of E²
+                done = left <= 1e-7
+                solved[unsolved[done]] = (P[done] + P[done].mT) / 2
+                E, G, P, unsolved = E[going], G[going], P[going], unsolved[going]
+    return solved, [] if np.isnan(solved).any() else changes
+
+
+def _is_solved(A: Array, G: Array, Q: Array, P: Array) -> NDArray[np.bool_]:
     drift, feedback = P @ A, P @ G @ P
-    return float(np.linalg.norm(drift + drift.T + Q - feedback) / (np.linalg.norm(Q) + np.linalg.norm(feedback)))
+    return _size(drift + drift.mT + Q - feedback) <= 1e-10 * (_size(Q) + _size(feedback))
 
 
-def _typical_rate(matrix: Array) -> float:
+def _size(stack: Array) -> Array:
+    """Each matrix's Frobenius norm."""
+    return np.sqrt(np.einsum("kij,kij->k", stack, stack))
+
+
+def _typical_rate(matrix: Array) -> Array:
     """The geometric mean of the eigenvalues' sizes: the shift from which doubling converges fastest."""
-    return float(np.exp(np.linalg.slogdet(matrix)[1] / len(matrix)))
+    return np.exp(np.linalg.slogdet(matrix)[1] / matrix.shape[-1])
 
 
 class Lyapunov:

@@ -3,11 +3,15 @@
 import numpy as np
 from scipy import sparse
 
-from controllers.gains import MatrixGain
+from controllers.agents import Plant
+from controllers.gains import MatrixGain, matrix_gain
 from controllers.weights import Objective
-from formation.arrays import Indices
+from formation.arrays import Indices, block_diagonal
 from formation.cost import Cost
 from learning.samples import Array
+
+TRAVEL = 10**0.5
+"""Metres that a fleet is taken to move for each metre of its agents' own errors. The two then cost about the same."""
 
 
 def formation_objective(cost: Cost) -> Objective:
@@ -19,11 +23,16 @@ def formation_objective(cost: Cost) -> Objective:
     return Objective(graph, own, cost.formation * np.eye(2 * d), C, R, np.full(count, 2 * d), np.full(count, d))
 
 
+def formation_plant(A: Array, B: Array) -> Plant:
+    """The whole fleet's matrices, from the agents' A (N, 2d, 2d) and B (N, 2d, d)."""
+    return Plant(block_diagonal(A), block_diagonal(B))
+
+
 def formation_gain(K: Array | sparse.csr_array, dimensions: int) -> MatrixGain:
     """A formation's gain (dN, 2dN) from elsewhere, with the links that its entries use."""
     entries = sparse.csr_array(K, dtype=float, copy=True)
     entries.eliminate_zeros()
-    return MatrixGain(entries, len(coupled_pairs(entries, dimensions)))
+    return matrix_gain(entries, len(coupled_pairs(entries, dimensions)))
 
 
 def coupled_pairs(K: sparse.csr_array, dimensions: int) -> Indices:
@@ -34,12 +43,15 @@ def coupled_pairs(K: sparse.csr_array, dimensions: int) -> Indices:
     return np.column_stack(sparse.triu(used + used.T, k=1).nonzero())
 
 
+def translations(count: int, dimensions: int) -> Array:
+    """(d, 2dN): the errors of a fleet whose targets have all moved by 1 m, along each axis in turn."""
+    return np.tile(np.eye(dimensions, 2 * dimensions), count)
+
+
 def maneuvers(count: int, dimensions: int) -> list[Array]:
     """Covariances for a formation: independent errors, and the common translation that makes up most of a maneuver."""
-    return [
-        np.eye(2 * dimensions * count),
-        10 * np.kron(np.ones((count, count)), np.diag(np.repeat([1, 0], dimensions))),
-    ]
+    moves = TRAVEL * translations(count, dimensions)
+    return [np.eye(2 * dimensions * count), moves.T @ moves]
 
 
 def mass_and_damping(A: Array, B: Array) -> tuple[Array, Array]:

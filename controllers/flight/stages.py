@@ -4,27 +4,36 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from controllers.agents import unstack
-from controllers.design import design
+import numpy as np
+
+from controllers.agents import Plant
+from controllers.design import cluster_gains
 from controllers.errors import DesignError
-from controllers.flight.forms import formation_objective, maneuvers
-from controllers.flight.stability import is_stable
-from controllers.gains import Gain
+from controllers.flight.forms import TRAVEL, formation_objective, formation_plant, maneuvers, translations
+from controllers.flight.stability import instability, verdict
+from controllers.gains import Gain, join
 from controllers.hierarchy import Clusters, Hierarchy, split
-from controllers.refinement import improve
+from controllers.limits import REFINE_STATES
+from controllers.local import local_gain
+from controllers.refinement import Refinement, improve, improve_locally, random_starts
 from controllers.weights import Objective
 from formation.agents import Fleet
 from formation.control import Command, ControlError, Feedforward, Observation
 from formation.cost import Cost
 from learning.samples import Array
 
+Model = tuple[Array, Array]
+"""The agents' A (N, 2d, 2d) and B (N, 2d, d), known or estimated."""
+
 
 @dataclass(frozen=True, eq=False)
 class Stage:
-    """A cost and its clusters (None for one of all). Waypoints that change neither share one stage."""
+    """A cost, its clusters (None for one of all), and the kind of gain. Waypoints that change none share one stage."""
 
     cost: Cost
     clusters: Clusters | None = None
+    hops: int | None = None
+    refine: bool = False
 
     @cached_property
     def objective(self) -> Objective:
@@ -35,33 +44,123 @@ class Stage:
         return split(self.objective, self.clusters)
 
 
-def refined(gain: Gain, A: Array, B: Array, stage: Stage, period: float | None, notes: list[str]) -> Gain:
-    """The refinement of `gain` on the model (A, B) if that is better and stable; else `gain`, with a note."""
-    if len(stage.hierarchy.clusters) == 1:
-        return gain  # it is optimal already
-    result = improve(unstack(A, B), stage.objective, stage.hierarchy, gain, maneuvers(len(A), stage.cost.dimensions))
-    if result.improved and is_stable(A, B, result.gain, period):
-        return result.gain
-    reason = "was unstable at the control period" if result.improved else "was no better"
-    notes.append(f"the refined gain {reason}, so the paper's gain flew")
-    return gain
+class UnstableGain(ControlError):
+    """Even the paper's `gain` is unstable. `fault` says how and what to change, to follow the words "the gain"."""
+
+    def __init__(self, gain: Gain, fault: str) -> None:
+        super().__init__(f"the gain {fault}")
+        self.gain, self.fault = gain, fault
 
 
-def model_gain(fleet: Fleet, stage: Stage, refine: bool, period: float | None, notes: list[str]) -> Gain:
-    """lqr or hlqr. A mission's clusters are connected and have leaders, so by Theorem 6 the assumptions hold."""
-    A, B = fleet.state_space()
+def verified_gain(
+    A: Array,
+    B: Array,
+    stage: Stage,
+    period: float | None,
+    notes: list[str],
+    local_gains: Sequence[Array] | None = None,
+    also: Sequence[Model] = (),
+    refine: bool = True,
+) -> Gain:
+    """The gain that `stage` asks for, on the model (A, B), if it is verified stable. Else the paper's, with a note.
+
+    Args:
+        A: (N, 2d, 2d).
+        B: (N, 2d, d).
+        stage: The cost, the clusters, and whether the gain is to be local or refined.
+        period: The seconds for which a force is held, or None for continuous feedback.
+        notes: What a user should be told is appended.
+        local_gains: Each cluster's own optimal gain, if it was learned; by default it is designed on the model.
+        also: Further models on which the gain must be stable.
+        refine: With False, a gain that will soon be replaced is spared the stage's refinement.
+
+    Raises:
+        UnstableGain: If the paper's gain is unstable too.
+        ControlError: If there is no gain at all.
+    """
+    papers = papers_gain(A, B, stage, local_gains)
+    if better := _better_gain([(A, B), *also], stage, papers, period, notes, refine):
+        return better
+    for index, model in enumerate([(A, B), *also]):
+        if fault := instability(*model, papers, period, papers=index == 0):
+            raise UnstableGain(papers, fault)
+    return papers
+
+
+def papers_gain(A: Array, B: Array, stage: Stage, local_gains: Sequence[Array] | None = None) -> Gain:
+    """A mission's clusters are connected and have leaders, so by Theorem 6 the paper's assumptions hold."""
     try:
-        gain = design(unstack(A, B), stage.hierarchy)
+        gains = cluster_gains(formation_plant(A, B), stage.hierarchy) if local_gains is None else local_gains
     except DesignError as error:
         raise ControlError(str(error)) from error
-    return refined(gain, A, B, stage, period, notes) if refine else gain
+    return join(stage.hierarchy, gains)
 
 
-def model_command(
-    fleet: Fleet, stage: Stage, feedforward: bool, refine: bool, period: float | None, notes: list[str]
-) -> Command:
+def _better_gain(
+    models: Sequence[Model], stage: Stage, papers: Gain, period: float | None, notes: list[str], refine: bool
+) -> Gain | None:
+    """The local or refined gain, designed on the first of the `models` and verified on all, if there is one."""
+    refine = refine and stage.refine and (stage.hops is not None or len(stage.hierarchy.clusters) > 1)
+    if stage.hops is None and not refine:
+        return None
+
+    def objection(gain: Gain) -> str | None:
+        for model in models:
+            if not (stable := verdict(*model, gain, period)):
+                at = "" if period is None else f" at a control period of {period:g} s"
+                return f"could not be verified stable{at}" if stable is None else f"was unstable{at}"
+        return None
+
+    fleet, local = formation_plant(*models[0]), None
+    if stage.hops is not None:
+        try:
+            local = local_gain(fleet, stage.objective, stage.hierarchy, stage.hops)
+            fault = objection(local)
+        except DesignError as error:
+            fault = f"could not be designed ({error})"
+        if fault:
+            fix = "Raise `hops`" + ("" if period is None else ", or shorten simulation.control_period")
+            _tell(notes, f"the gain with `hops: {stage.hops}` {fault}, so the paper's gain flew. {fix}")
+            return None
+    if refine and (result := _refinement(fleet, stage, local or papers)):
+        if not (fault := objection(result.gain) if result.improved else "was no better"):
+            return result.gain
+        kept = "unrefined" if local else "paper's"
+        _tell(notes, f"the refined gain {fault}, so the {kept} gain flew")
+    return local
+
+
+def _refinement(fleet: Plant, stage: Stage, gain: Gain) -> Refinement | None:
+    """None for a large fleet's gain on `hops`: that is the local gain already."""
+    size, shape = fleet.A.shape[0], (len(stage.cost.leaders), stage.cost.dimensions)
+    if size <= REFINE_STATES:
+        return improve(fleet, stage.objective, stage.hierarchy, gain, maneuvers(*shape), stage.hops)
+    if stage.hops is not None:
+        return None
+    starts = np.vstack([random_starts(size), TRAVEL * translations(*shape)])
+    return improve_locally(fleet, stage.objective, stage.hierarchy, gain, starts)
+
+
+def _tell(notes: list[str], note: str) -> None:
+    if note not in notes:
+        notes.append(note)
+
+
+def refined(gain: Gain, A: Array, B: Array, stage: Stage, period: float | None, notes: list[str]) -> Gain:
+    """The local or refined gain that `stage` asks for in place of the paper's `gain`, or else that."""
+    return _better_gain([(A, B)], stage, gain, period, notes, True) or gain
+
+
+def model_gain(fleet: Fleet, stage: Stage, period: float | None, notes: list[str]) -> Gain:
+    """lqr or hlqr. The paper's gain flies even if it is unstable at this period, and the run's outcome says so."""
+    model = fleet.state_space()
+    papers = papers_gain(*model, stage)
+    return _better_gain([model], stage, papers, period, notes, refine=True) or papers
+
+
+def model_command(fleet: Fleet, stage: Stage, feedforward: bool, period: float | None, notes: list[str]) -> Command:
     """That gain, and if asked the feedforward of the same model."""
-    gain = model_gain(fleet, stage, refine, period, notes)
+    gain = model_gain(fleet, stage, period, notes)
     return Command(gain, feedforward=Feedforward(fleet.mass, fleet.damping) if feedforward else None)
 
 

@@ -60,7 +60,6 @@ def _law(planned: ControllerPlan, context: Context, rehearsal: bool) -> Controll
             law = partial(
                 model_command,
                 feedforward=feeds_forward(spec, world),
-                refine=refines(spec),
                 period=world.control_period,
                 notes=context.notes,
             )
@@ -99,7 +98,8 @@ def fleet_history(world: World) -> tuple[list[float], list[Fleet]]:
 def stages_of(planned: ControllerPlan, world: World) -> list[Stage]:
     """One stage for each waypoint, shared by those that share a cost."""
     pairs = zip_longest(world.legs, planned.decompositions)
-    shared = {leg.cost: Stage(leg.cost, found.clusters if found else None) for leg, found in pairs}
+    hops, refine = getattr(planned.spec, "hops", None), getattr(planned.spec, "refine", False)
+    shared = {leg.cost: Stage(leg.cost, found.clusters if found else None, hops, refine) for leg, found in pairs}
     return [shared[leg.cost] for leg in world.legs]
 
 
@@ -116,4 +116,4 @@ def feeds_forward(spec: keys.Optimal, world: World) -> bool:
 
 
 def refines(spec: keys.AnyController) -> bool:
-    return isinstance(spec, keys.Hierarchical) and spec.refine
+    return isinstance(spec, keys.Hierarchical) and (spec.refine or spec.hops is not None)

@@ -3,7 +3,8 @@ import numpy as np
 import pytest
 from scipy import linalg
 
-from controllers import DesignError, design_hierarchical, design_lqr, objective, refine
+from controllers import DesignError, analyze, design_hierarchical, design_lqr, objective, refine
+from controllers.agents import plant
 from controllers.flight.forms import maneuvers
 from controllers.flight.stages import Stage, model_gain
 from controllers.hierarchy import split
@@ -79,8 +80,6 @@ def test_dense_designs_refuse_a_large_fleet():
     line = np.eye(900, k=1) + np.eye(900, k=-1)
     with pytest.raises(DesignError, match="hierarchical design"):
         design_lqr([CART] * 900, weights(graph=line))
-    with pytest.raises(DesignError, match="refinement serves up to 1,024 states"):
-        refine([CART] * 900, weights(graph=line), [[i + 1] for i in range(900)])
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -116,7 +115,7 @@ def test_refinement_closes_the_gap_on_the_papers_cliques():
 def formation_gaps(plan, clusters):
     fleet, stage = plan.world.fleet, Stage(plan.world.legs[0].cost, clusters)
     problem = (*(linalg.block_diag(*part) for part in fleet.state_space()), stage.objective.Q.toarray())
-    gains = (model_gain(fleet, stage, refining, None, []) for refining in (False, True))
+    gains = (model_gain(fleet, Stage(stage.cost, clusters, refine=refining), None, []) for refining in (False, True))
     return [gaps(*problem, gain.K, maneuvers(len(fleet), 2)) for gain in gains]
 
 
@@ -143,5 +142,47 @@ def test_a_gain_that_cannot_be_verified_stable_is_not_refined():
     agents, goal = example(2, 2, 4)
     gain = design_hierarchical(agents, goal, [[1, 2], [3, 4]])
     reversed_inputs = [agent._replace(B=-agent.B) for agent in agents]
-    result = improve(reversed_inputs, goal, split(goal, [[1, 2], [3, 4]]), gain, [np.eye(16)])
+    result = improve(plant(reversed_inputs), goal, split(goal, [[1, 2], [3, 4]]), gain, [np.eye(16)])
     assert (result.improved, result.gain) == (False, gain)
+
+
+@pytest.mark.parametrize(
+    ("A", "B", "Q"),
+    [
+        ([[0, 1, 0], [0, -1, 1], [0, 0, -0.5]], [[0], [1], [0]], np.eye(3)),
+        ([[0, 0], [0, -1]], [[1], [1]], np.diag([1, 0])),
+        ([[1, 0], [0, -1e-4]], [[1], [0]], np.diag([1, 0])),
+        ([[-1, 1], [0, -2]], [[0], [1]], np.zeros((2, 2))),
+        ([[-1, 1], [0, -2]], [[0], [0]], np.eye(2)),
+    ],
+)
+def test_stabilizable_and_detectable_plants_agree_with_scipy(A, B, Q):
+    turn = linalg.qr(np.random.default_rng(0).normal(size=np.shape(A)))[0]
+    for T in (np.eye(len(A)), turn):
+        agent, weight = (T @ A @ T.T, T @ B), T @ Q @ T.T
+        goal, clusters = weights(own=weight, coupling=weight), [[1], [2]]
+        fleet = [linalg.block_diag(part, part) for part in agent]
+        P = linalg.solve_continuous_are(*fleet, (goal.Q + goal.Q.T).toarray() / 2, np.eye(2))
+        assert design_lqr([agent] * 2, goal).K == pytest.approx(fleet[1].T @ P, abs=1e-8)
+        for gain in (design_hierarchical([agent] * 2, goal, clusters), refine([agent] * 2, goal, clusters).gain):
+            assert np.linalg.eigvals(fleet[0] - fleet[1] @ gain.K).real.max() < 0
+        assert analyze([agent] * 2, goal, clusters).J_optimal == pytest.approx(np.trace(P), abs=1e-9)
+
+
+@pytest.mark.parametrize("rate", [0, 1])
+def test_a_hidden_mode_that_does_not_decay_is_refused(rate):
+    A = np.diag([-1, rate])
+    with pytest.raises(DesignError, match="nor even stabilizable: 1 of its 2 modes"):
+        design_lqr([(A, [[1], [0]])] * 2, weights())
+    with pytest.raises(DesignError, match="nor even detectable"):
+        design_lqr([(A, [[1], [1]])] * 2, weights(own=np.diag([1, 0])))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_factored_gain_of_large_fleets_is_the_dense_one(random_system, monkeypatch, seed):
+    s = random_system(seed, mapped=seed % 2)
+    K, x = design_hierarchical(s.agents, s.objective, s.clusters).K, np.random.default_rng(0).normal(size=len(s.A))
+    monkeypatch.setattr("controllers.gains._DENSE_ENTRIES", 0)
+    factored = design_hierarchical(s.agents, s.objective, s.clusters)
+    assert factored.K == pytest.approx(K, rel=1e-7, abs=1e-9)
+    assert factored.control(list(x)) == pytest.approx(-K @ x, rel=1e-7)

@@ -40,3 +40,16 @@ def test_lyapunov_agrees_with_scipy_and_knows_instability(seed):
     assert loop.stable
     assert loop.cost(W) == pytest.approx(linalg.solve_continuous_lyapunov(F.T, -W), rel=1e-7)
     assert loop.gramian(W) == pytest.approx(linalg.solve_continuous_lyapunov(F, -W), rel=1e-7)
+
+
+@pytest.mark.parametrize("axes", ["coupled", "apart", "alike"])
+def test_a_stack_is_solved_as_its_members_are(axes):
+    random = np.random.default_rng(0)
+    A, B = random.normal(size=(5, 4, 4)), random.normal(size=(5, 4, 2))
+    if axes == "apart":
+        A, B = A * np.kron(np.ones((2, 2)), np.eye(2)), B * np.kron(np.ones((2, 1)), np.eye(2))
+    if axes == "alike":
+        A, B = np.kron(A[:, :2, :2], np.eye(2)), np.kron(B[:, :2, :1], np.eye(2))
+    Q, R = np.eye(4) * np.logspace(-3, 3, 5)[:, None, None], np.tile(np.eye(2), (5, 1, 1))
+    for P, *problem in zip(solve_riccati(A, B, Q, R).P, A, B, Q, R, strict=True):
+        assert P == pytest.approx(linalg.solve_continuous_are(*problem), rel=1e-6, abs=1e-8)

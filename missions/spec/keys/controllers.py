@@ -70,6 +70,8 @@ class Hierarchical(Optimal):
     """How to find the clusters, or the agents of each."""
     refine: bool = False
     """Improve the gain on the same links."""
+    hops: Count | None = None
+    """A gain that couples only agents at most this many edges apart, designed locally."""
 
 
 class Learning(Optimal):

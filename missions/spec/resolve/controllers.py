@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from scipy import sparse
 
-from controllers.limits import ADP_AGENTS, DENSE_AGENTS, REFINE_AGENTS
+from controllers.limits import ADP_AGENTS, DENSE_AGENTS
 from decomposition import Decomposition, DecompositionError, check_clusters, decompose
 from formation.cost import Cost
 from formation.network import MAX_LINKS
@@ -39,8 +39,6 @@ def check_fleet_size(name: str, spec: AnyController, mission: Mission, count: in
     elif isinstance(spec, Rl) and spec.learner == "adp" and count > ADP_AGENTS:
         what = f"adp learns at most {ADP_AGENTS} agents together, not {count:,}"
         findings.refuse((*keys, "learner"), what, "Use `learner: identify`, or hrl")
-    if isinstance(spec, Hierarchical) and spec.refine and count > REFINE_AGENTS:
-        findings.refuse((*keys, "refine"), f"this serves at most {REFINE_AGENTS} agents, not {count:,}", "Remove it")
     if isinstance(spec, Ren) and spec.graph == "complete" and mission.network and math.comb(count, 2) > MAX_LINKS:
         what = f"ren on the complete graph uses {math.comb(count, 2):,} links; a network carries at most {MAX_LINKS:,}"
         findings.refuse(keys, what, "Give it `graph: formation`")

@@ -3,8 +3,9 @@ import pytest
 from scipy import linalg
 
 from controllers.flight import stability
+from controllers.flight.forms import formation_gain
 from controllers.flight.ren import ren_gain
-from controllers.flight.stages import Stage, model_gain
+from controllers.flight.stages import Stage, UnstableGain, model_gain, verified_gain
 from missions.runner import prepare
 
 
@@ -25,7 +26,7 @@ def test_rens_law_is_its_formula(complete):
     assert gain.links == np.count_nonzero(a) / 2
 
 
-@pytest.mark.parametrize("count", [30, 200])
+@pytest.mark.parametrize("count", [30, 450])
 def test_sampling_undamps_rens_law_when_c_falls_below_half_n_h(count):
     fleet, stage = fleet_of(count, damping=0.5)
     model, gain, limit = fleet.state_space(), ren_gain(stage.cost, True), 2 * 0.5 / count
@@ -36,9 +37,9 @@ def test_sampling_undamps_rens_law_when_c_falls_below_half_n_h(count):
 
 @pytest.mark.parametrize("exact", [True, False])
 def test_light_agents_need_a_short_period(monkeypatch, exact):
-    monkeypatch.setattr(stability, "EXACT_AGENTS", 150 if exact else 0)
+    monkeypatch.setattr("controllers.stability._FEW_STATES", 160 if exact else 0)
     fleet, stage = fleet_of(25, mass=0.033, damping=0.01)
-    model, gain = fleet.state_space(), model_gain(fleet, stage, False, None, [])
+    model, gain = fleet.state_space(), model_gain(fleet, stage, None, [])
     A, B = (linalg.block_diag(*part) for part in model)
 
     def radius(period):
@@ -48,3 +49,34 @@ def test_light_agents_need_a_short_period(monkeypatch, exact):
     for period in (0.005, 0.01, 0.03, 0.1):
         assert stability.is_stable(*model, gain, period) == (radius(period) < 1)
     assert radius(stability.working_period(*model, gain, 0.1)) < 1 < radius(0.1)
+
+
+@pytest.mark.parametrize("papers", [True, False])
+def test_a_large_loop_is_judged_rightly_within_a_hundredth_of_the_period_that_upsets_it(monkeypatch, papers):
+    fleet, stage = fleet_of(30, mass=[0.03, *np.geomspace(0.1, 5, 29).tolist()], damping=0.02)
+    model, gain = fleet.state_space(), model_gain(fleet, stage, None, [])
+    stable, unstable = 1e-4, 1.0
+    while unstable > 1.002 * stable:
+        middle = (stable * unstable) ** 0.5
+        stable, unstable = (middle, unstable) if stability.is_stable(*model, gain, middle) else (stable, middle)
+    monkeypatch.setattr("controllers.stability._FEW_STATES", 0)
+    monkeypatch.setattr("controllers.stability.DENSE_STATES", 0)
+    assert stability.is_stable(*model, gain, 0.99 * stable, papers)
+    assert not stability.is_stable(*model, gain, 1.01 * unstable, papers)
+
+
+@pytest.mark.parametrize("period", [None, 0.01])
+def test_one_slowly_unstable_agent_among_five_hundred_is_found(period):
+    model, stiffness = fleet_of(500, damping=1)[0].state_space(), np.ones(500)
+    for last, stable in ((0.1, True), (-0.05, False)):
+        stiffness[-1] = last
+        gain = formation_gain(np.kron(np.diag(stiffness), np.eye(2, 4)), 2)
+        assert stability.verdict(*model, gain, period) is stable
+
+
+def test_a_gain_must_be_stable_on_every_model_that_is_given():
+    fleet, stage = fleet_of(12)
+    (A, B), lighter = fleet.state_space(), fleet_of(12, mass=0.01, damping=0.01)[0].state_space()
+    assert verified_gain(A, B, stage, 0.05, []).K == pytest.approx(model_gain(fleet, stage, None, []).K)
+    with pytest.raises(UnstableGain, match=r"unstable at a control period of 0\.05 s\. Set simulation\.control_period"):
+        verified_gain(A, B, stage, 0.05, [], also=[lighter])
