@@ -14,7 +14,6 @@ from formation.agents import held_response
 from formation.arrays import block_diagonal
 from learning.samples import Array
 
-EXACT_AGENTS = 150
 _UNDAMPED = 1 / 8
 """Holding the force for h seconds upsets a mode only if its damping ratio is below h |λ| / 2. The paper's gain
 leaves none as lightly damped as this: like the LQR of one mass, it gives 0.7 or more on random fleets."""

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from controllers.flight.stability import EXACT_AGENTS, instability
-from controllers.gains import Gain
+from controllers.flight.stability import instability
+from controllers.gains import Gain, HierarchicalGain
 from formation.arrays import lengths
 from formation.simulator import Status
 from missions.results import Trajectory
@@ -30,10 +30,8 @@ def judge(flight: Flight, trajectory: Trajectory, notes: list[str]) -> tuple[Sta
     if symptom := _symptom(flight, trajectory):
         if fault := instability(*model, gain, world.control_period, world.lag):
             return "diverged", f"{symptom} at {simulator.t:.2f} s, because the gain {fault}."
-    elif (
-        world.control_period is not None
-        and len(simulator.fleet) <= EXACT_AGENTS
-        and (fault := instability(*model, gain, world.control_period))
+    elif world.control_period is not None and (
+        fault := instability(*model, gain, world.control_period, papers=isinstance(gain, HierarchicalGain))
     ):
         notes.append(f"the gain {fault}")
     return status, message
