@@ -8,6 +8,9 @@ import os
 from collections.abc import Callable
 from pathlib import Path
 
+import numpy as np
+
+from formation.simulator import Simulator
 from missions.runner import Comparison
 from missions.viewer.display import no_display
 from missions.viewer.encoders import check_video
@@ -21,6 +24,13 @@ os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
 
 Size = tuple[int, int]
 Stopped = Callable[[], bool]
+
+
+def render(simulator: Simulator, size: Size = (640, 480)) -> np.ndarray:
+    """The whole mission with the fleet as it stands, as RGB bytes (height, width, 3). It needs no display."""
+    from missions.viewer.frame import draw_frame
+
+    return draw_frame(simulator, size)
 
 
 def watch(

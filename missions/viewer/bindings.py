@@ -10,6 +10,7 @@ import pygame
 
 from missions.errors import InputError
 from missions.results.writing import atomically, claim, file_stems
+from missions.viewer.lens import SIDE, SLANTED, TOP, Angles
 from missions.viewer.session import Session
 
 SKIP = 2.0
@@ -25,7 +26,7 @@ class Binding:
     button: str = ""
     lit: Callable[[Session], bool] = lambda session: False
     only: str = ""
-    """`live` or `replay`."""
+    """`live`, `replay`, or `3-D`."""
     gesture: str = ""
     repeats: bool = False
     """Whether holding the key acts again and again."""
@@ -40,7 +41,15 @@ def _layer(key: str, layer: str, about: str) -> Binding:
 
 
 def _pan(key: str, x: int, y: int) -> Binding:
-    return Binding(key, "", lambda s: s.camera.pan(s.camera.extent.min() / 10 * np.array([x, y])), repeats=True)
+    def act(session: Session) -> None:
+        camera = session.camera
+        camera.pan(camera.extent.min() / 10 * np.array([x, y]) @ camera.angles.axes(len(camera.center))[:2])
+
+    return Binding(key, "", act, repeats=True)
+
+
+def _look(key: str, angles: Angles, button: str, about: str) -> Binding:
+    return Binding(key, about, lambda s: s.camera.look(angles), button, lambda s: s.camera.aim == angles, "3-D")
 
 
 def _turn(session: Session, pages: int) -> None:
@@ -84,11 +93,16 @@ GROUPS: dict[str, tuple[Binding, ...]] = {
         Binding("", "scrub", only="replay", gesture="Timeline"),
     ),
     "Camera": (
-        Binding("f", "fit the whole mission", lambda s: s.camera.fit(), "Fit", lambda s: s.camera.mode == "fit"),
         Binding("c", "follow the fleets", lambda s: s.camera.follow(), "Follow", lambda s: s.camera.mode == "follow"),
+        Binding("f", "fit the whole mission", lambda s: s.camera.fit(), "Fit", lambda s: s.camera.mode == "fit"),
+        _look("v", SLANTED, "Slant", "look from a slant"),
+        _look("w", TOP, "Top", "look from the top"),
+        _look("e", SIDE, "Side", "look from the side"),
+        Binding("a", "circle slowly", lambda s: s.camera.spin(), only="3-D"),
+        Binding("", "orbit (on the background)", only="3-D", gesture="Drag"),
         Binding("z", "zoom in (or the wheel)", lambda s: s.camera.zoom(1.25), repeats=True),
         Binding("x", "zoom out", lambda s: s.camera.zoom(0.8), repeats=True),
-        Binding("", "pan (or drag the background)", gesture="Arrows"),
+        Binding("", "pan (or drag with the right button)", gesture="Arrows"),
         *(_pan(*arrow) for arrow in (("left", -1, 0), ("right", 1, 0), ("up", 0, 1), ("down", 0, -1))),
     ),
     "Show": (
@@ -98,6 +112,7 @@ GROUPS: dict[str, tuple[Binding, ...]] = {
         _layer("u", "forces", "the applied forces"),
         _layer("d", "disturbances", "the disturbances"),
         _layer("t", "trails", "the trails"),
+        Binding("p", "the planned path and the map", lambda s: s.view.toggle("plan")),
         Binding("tab page_down", "the next six runs", lambda s: _turn(s, 1)),
         Binding("page_up", "", lambda s: _turn(s, -1)),
     ),
@@ -121,8 +136,9 @@ GROUPS: dict[str, tuple[Binding, ...]] = {
 
 def bindings(session: Session) -> dict[str, list[Binding]]:
     """Those that apply to this session, by group."""
-    mode = "live" if session.scene.setting.recorded is None else "replay"
-    return {title: [binding for binding in group if binding.only in ("", mode)] for title, group in GROUPS.items()}
+    setting = session.scene.setting
+    modes = "", "live" if setting.recorded is None else "replay", "3-D" * setting.spatial
+    return {title: [binding for binding in group if binding.only in modes] for title, group in GROUPS.items()}
 
 
 def bound_to(session: Session, event: pygame.event.Event) -> Binding | None:

@@ -1,104 +1,165 @@
-"""The part of the plane that all panes show."""
+"""What all panes look at, and from where."""
 
 import math
-from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from formation.arrays import Array
-from missions.viewer.scene import Pane, Setting
+from missions.viewer.lens import SLANTED, TOP, Angles, Lens
+from missions.viewer.scene import Pane
+from missions.viewer.setting import Setting, extremes
 
-_EASING = 0.25
+_EASING = 0.3
 """The time constant in s of the camera's own moves."""
-_MARGIN = 1.08
+_MARGIN = {"fit": 1.06, "follow": 1.4}
+"""The view over what it frames. A fleet that is followed needs room ahead of it."""
 _ZOOM = (1 / 200, 20)
 """The least and the greatest view, as multiples of the mission's size."""
-
-
-@dataclass(frozen=True, eq=False)
-class Lens:
-    """From metres, y up, to the pixels of a field of `size`, y down."""
-
-    center: Array
-    scale: float
-    """Pixels to a metre."""
-    size: tuple[int, int]
-
-    def pixels(self, points: Array) -> Array:
-        """Far points are pulled in, to where they can still be drawn towards."""
-        gain = np.array([self.scale, -self.scale])
-        return np.clip(points * gain + (np.divide(self.size, 2) - self.center * gain), -1e5, 1e5)
-
-    def metres(self, pixel: ArrayLike) -> Array:
-        return self.center + (np.asarray(pixel) - np.divide(self.size, 2)) / (self.scale, -self.scale)
+_SPIN = 12.0
+"""Degrees a second."""
 
 
 class Camera:
-    """`fit` shows the mission and all that has been flown of it; `follow` the fleets; `free` what the user chose."""
+    """`follow` frames the fleets and their targets, `fit` the whole mission, and `free` what the user chose."""
 
-    def __init__(self, setting: Setting) -> None:
-        self._box = setting.box
-        self._size = float(np.ptp(setting.box, axis=0).max())
-        self._padding = setting.spacing / 4 + float(setting.world.fleet.radius.max())
-        self.center, self.extent = setting.box.mean(axis=0), np.ptp(setting.box, axis=0) * _MARGIN
-        self.fit()
+    def __init__(self, setting: Setting, mode: Literal["fit", "follow"] = "follow") -> None:
+        self._setting, self._size = setting, float(np.ptp(setting.outline, axis=0).max())
+        self.mode: Literal["fit", "follow", "free"] = mode
+        self.angles = self.aim = SLANTED if setting.spatial else TOP
+        """Where it stands, and where it is heading."""
+        self.spinning = False
+        self._seen: dict[str, Array] = {}
+        self._closeness, self._placed = 1.0, False
+        self.center, self.extent = self._frame(setting.outline, _MARGIN["fit"])
+        """The point (d,) in the middle, and the width and height in m that are sure to be in view."""
+        self._whole = self.center, self.extent
+        self._lens = self._overview = Lens(self.center, 1.0, (1, 1), self.angles)
 
     def lens(self, size: tuple[int, int]) -> Lens:
-        return Lens(self.center, float(np.min(np.maximum(size, 1) / self.extent)), size)
+        """The same object for as long as the view stays the same."""
+        scale, center = _scale(size, self.extent), self.center
+        if self.mode == "follow" and self._closeness == 1:
+            # Room to spare is spent on the rest of the mission, and none on the void beyond it.
+            across, (middle, whole) = self.angles.axes(len(center))[:2], self._whole
+            offset, play = across @ (center - middle), np.maximum(whole - np.divide(size, scale), 0) / 2
+            center = center + (offset.clip(-play, play) - offset) @ across
+        self._lens = _unless_same(self._lens, Lens(center, scale, size, self.angles))
+        return self._lens
+
+    def overview(self, size: tuple[int, int]) -> Lens | None:
+        """A lens on the whole mission, no larger than `size`; None while most of the mission is in view anyway."""
+        center, extent = self._whole
+        if _scale(self._lens.size, extent) > 0.6 * self._lens.scale:
+            return None
+        scale = _scale(size, extent)
+        width, height = np.maximum(extent * scale, min(size) / 2).astype(int).tolist()
+        self._overview = _unless_same(self._overview, Lens(center, scale, (width, height), self.angles))
+        return self._overview
+
+    def framing(self, points: Array) -> Array:
+        """The width and height in m that a formation and its shadow take up."""
+        return self._frame(np.vstack([points, self._setting.lifted(points)]), 1.0)[1]
 
     def fit(self) -> None:
-        self.mode: Literal["fit", "follow", "free"] = "fit"
-        self._seen: dict[str, Array] = {}
-        self._closeness = 1.0
+        self.mode, self._closeness, self._seen = "fit", 1.0, {}
 
     def follow(self) -> None:
-        self.mode, self._closeness = "free" if self.mode == "follow" else "follow", 1.0
+        self.mode, self._closeness = "follow", 1.0
 
     def pan(self, metres: Array) -> None:
+        self._leave_clamp()
         self.mode, self.center = "free", self.center + metres
 
     def zoom(self, factor: float, about: Array | None = None) -> None:
-        """Come `factor` times closer, keeping the point `about` where it is on the screen."""
+        """Come `factor` times closer. A camera that does not follow keeps the point `about` in its place."""
         widest = float(self.extent.max())
         factor = widest / float(np.clip(widest / factor, *np.multiply(_ZOOM, self._size)))
-        self.extent = self.extent / factor
         if self.mode == "follow":
+            self._leave_clamp()
             self._closeness *= factor
         else:
-            self.pan(np.zeros(2) if about is None else (about - self.center) * (1 - 1 / factor))
+            self.pan(0 * self.center if about is None else (about - self.center) * (1 - 1 / factor))
+        self.extent = self.extent / factor
 
-    def track(self, panes: list[Pane], elapsed: float) -> bool:
-        """Ease towards what the mode asks for, and say whether the view moved."""
-        panes = [pane for pane in panes if not pane.lost]
-        if self.mode == "free" or (self.mode == "follow" and not panes):
-            return False
-        box = self._wanted(panes)
-        center, extent = box.mean(axis=0), np.ptp(box, axis=0) * _MARGIN / self._closeness
-        if np.abs([center - self.center, extent - self.extent]).max() < 1e-3 * extent.min():
-            return False
-        share = 1 - math.exp(-elapsed / _EASING)
-        self.center, self.extent = (
-            self.center + share * (center - self.center),
-            self.extent + share * (extent - self.extent),
-        )
+    def orbit(self, azimuth: float, elevation: float) -> None:
+        """Move around the centre by so many degrees, but never below the horizon or over the top."""
+        raised = min(max(self.angles.elevation + elevation, 0), TOP.elevation)
+        self.angles = self.aim = Angles(self.angles.azimuth + azimuth, raised)
+
+    def look(self, angles: Angles) -> None:
+        """Swing to these angles, by the shorter way."""
+        azimuth = angles.azimuth + (self.angles.azimuth - angles.azimuth + 180) % 360 - 180
+        self.angles, self.aim, self.spinning = Angles(azimuth, self.angles.elevation), angles, False
+
+    def spin(self) -> None:
+        self.spinning = not self.spinning
+
+    def track(self, panes: list[Pane], elapsed: float, flown: float = 0.0) -> bool:
+        """Ease towards what the mode asks for, and say whether the view moved.
+
+        `elapsed` real seconds have passed, and `flown` of the mission's: a flight that is sped up must not escape.
+        """
+        swung = self._swing(elapsed)
+        fleets = {pane.run: self._reach(pane) for pane in panes if not pane.lost}
+        for pane in panes:
+            if pane.state != "rehearsing" and not pane.lost:
+                reached = [self._seen.get(pane.run, self._setting.outline), fleets[pane.run], pane.landmarks]
+                self._seen[pane.run] = extremes(np.vstack(reached))
+        everything = [self._setting.outline, *fleets.values(), *(self._seen.get(p.run, p.h[:0]) for p in panes)]
+        self._whole = self._frame(np.vstack(everything), _MARGIN["fit"])
+        if self.mode == "free" or (self.mode == "follow" and not fleets):
+            return swung
+        center, extent = self._whole
+        if self.mode == "follow":
+            center, around = self._frame(np.vstack(list(fleets.values())), _MARGIN["follow"])
+            extent = np.minimum(around, extent) / self._closeness
+        if np.abs(np.append(center - self.center, extent - self.extent)).max() < 1e-3 * extent.min():
+            return swung
+        share = 1 - math.exp(-max(elapsed, abs(flown)) / _EASING) if self._placed else 1.0
+        self.center = self.center + share * (center - self.center)
+        self.extent, self._placed = self.extent + share * (extent - self.extent), True
         return True
 
-    def _wanted(self, panes: list[Pane]) -> Array:
-        targets = _around([self._box, *(pane.h for pane in panes)])
-        # A fleet that blows up may leave the picture: the others are to stay in view.
-        leash = targets + np.ptp(targets, axis=0).max() * np.array([[-0.4], [0.4]])
-        fleets = [np.clip(_around([pane.q]), *leash) + np.array([[-1], [1]]) * self._padding for pane in panes]
-        if self.mode == "follow":
-            box = _around(fleets)
-            return box + np.ptp(box, axis=0) * np.array([[-0.15], [0.15]])
-        for box, pane in zip(fleets, panes, strict=True):
-            if pane.state != "rehearsing":
-                self._seen[pane.run] = _around([self._seen.get(pane.run, targets), targets, box])
-        return _around([targets, *fleets, *(self._seen.get(pane.run, targets) for pane in panes)])
+    def _swing(self, elapsed: float) -> bool:
+        if self.spinning:
+            self.orbit(_SPIN * elapsed, 0)
+            return True
+        if self.angles == self.aim:
+            return False
+        left = np.subtract(self.angles, self.aim) * math.exp(-2 * elapsed / _EASING)
+        self.angles = self.aim if np.abs(left).max() < 0.3 else Angles(*(left + self.aim).tolist())
+        return True
+
+    def _reach(self, pane: Pane) -> Array:
+        """The outermost of a fleet's agents and targets, and of their shadows unless those are far below."""
+        targets = extremes(pane.h)
+        known = np.vstack([self._setting.outline, targets])
+        leash = 0.4 * np.ptp(known, axis=0).max()  # a fleet that blows up may leave the picture to the others
+        points = np.vstack([targets, extremes(pane.q).clip(known.min(axis=0) - leash, known.max(axis=0) + leash)])
+        if not self._setting.spatial:
+            return points
+        size = np.ptp(points, axis=0).max() + 4 * self._setting.spacing
+        return np.vstack([points, self._setting.lifted(points, max(self._setting.ground, points[:, 2].min() - size))])
+
+    def _frame(self, points: Array, margin: float) -> tuple[Array, Array]:
+        """The centre and the extent of a view that holds the points."""
+        axes = self.angles.axes(points.shape[1])
+        seen = points @ axes.T
+        low, high = seen.min(axis=0), seen.max(axis=0)
+        return (low + high) / 2 @ axes, ((high - low)[:2] + 2 * self._setting.padding) * margin
+
+    def _leave_clamp(self) -> None:
+        """Go on from the centre that is shown, which `lens` may have shifted."""
+        if self.mode == "follow" and self._closeness == 1:
+            self.center = self.lens(self._lens.size).center
 
 
-def _around(groups: list[Array]) -> Array:
-    x, y = np.vstack(groups).T
-    return np.array([[x.min(), y.min()], [x.max(), y.max()]])
+def _unless_same(old: Lens, new: Lens) -> Lens:
+    """The old lens if it shows the same to a twentieth of a pixel, so that what was drawn through it can be kept."""
+    slip = np.abs(new.center - old.center).max() * new.scale + abs(new.scale / old.scale - 1) * max(new.size)
+    return old if (old.size, old.angles) == (new.size, new.angles) and slip < 0.05 else new
+
+
+def _scale(size: tuple[int, int], extent: Array) -> float:
+    return float(np.min(np.maximum(size, 1) / extent))

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from itertools import pairwise
 
 import pygame
 
@@ -16,6 +15,7 @@ from missions.viewer.view import CHOICES
 
 Spot = tuple[pygame.Rect, Callable[[Session], object]]
 """A place to click, and what that does."""
+_HELP_COLUMNS = (("Time", "Fleet"), ("Camera",), ("Show", "Window"))
 
 
 def draw_toolbar(painter: Painter, rect: pygame.Rect, session: Session) -> tuple[list[Spot], str]:
@@ -78,10 +78,11 @@ def draw_timeline(painter: Painter, rect: pygame.Rect, t: float, length: float) 
 
 def draw_help(painter: Painter, session: Session) -> None:
     """The groups of bindings, in three columns."""
-    px, groups = painter.px, bindings(session).items()
-    rows: list[list[str | Binding]] = [["", title, *(b for b in group if b.help)] for title, group in groups]
-    columns = [[row for group in rows[a:b] for row in group][1:] for a, b in pairwise((0, 2, 3, len(rows)))]
+    px, groups = painter.px, bindings(session)
+    rows: dict[str, list[str | Binding]] = {t: ["", t, *(b for b in group if b.help)] for t, group in groups.items()}
+    columns = [[row for title in titles for row in rows[title]][1:] for titles in _HELP_COLUMNS]
     width, pitch = min(px(280), (painter.canvas.get_width() - px(56)) // len(columns)), px(21)
+    pitch = min(pitch, (painter.canvas.get_height() - px(44)) // max(map(len, columns)))
     inside = centred(painter, width * len(columns), pitch * max(map(len, columns)))
     for x, column in zip(range(inside.left, inside.right, width), columns, strict=True):
         for index, row in enumerate(column):

@@ -1,4 +1,4 @@
-"""What the mouse does: buttons, the timeline, zoom, pan, a click for a waypoint, a drag for a shove."""
+"""What the mouse does: buttons, the timeline, zoom, pan, orbit, a click for a waypoint, a drag for a shove."""
 
 import math
 
@@ -10,6 +10,8 @@ from missions.viewer.session import Session
 
 SHOVE = 2.0
 """m/s for each metre of the drag."""
+_ORBIT = 0.4
+"""Degrees for each pixel of the drag."""
 _SLOP = 5
 """Pixels that a click may slip by."""
 
@@ -19,7 +21,7 @@ class Mouse:
         self._session, self._screen = session, screen
         self._pressed: tuple[int, int] = (0, 0)
         self._doing: str | None = None
-        """`click`, which becomes `shove` or `pan` once the mouse moves; or `scrub`."""
+        """`click`, which becomes `shove`, `orbit` or `pan` once the mouse moves; or `scrub`."""
         self._field = 0
         self._agent: int | None = None
 
@@ -60,11 +62,13 @@ class Mouse:
         if self._field >= len(screen.fields) or (self._agent or 0) >= len(session.scene.setting.world.fleet):
             self._doing, self._field, self._agent = None, 0, None  # the panes or the mission changed under the mouse
         if self._doing == "click" and math.dist(at, self._pressed) > _SLOP:
-            self._doing = "pan" if self._agent is None else "shove"
+            self._doing = "shove" if self._agent is not None else "orbit" if session.scene.setting.spatial else "pan"
             session.view.grabbed = None if self._agent is None else (self._field, self._agent)
         if self._doing == "pan":
-            field = screen.fields[self._field]
-            session.camera.pan(field.metres(self._pressed) - field.metres(at))
+            session.camera.pan(screen.fields[self._field].lens.shift(np.subtract(self._pressed, at)))
+            self._pressed = at
+        elif self._doing == "orbit":
+            session.camera.orbit(_ORBIT * (self._pressed[0] - at[0]), _ORBIT * (at[1] - self._pressed[1]))
             self._pressed = at
         elif self._doing == "scrub" and screen.timeline is not None:
             session.seek((at[0] - screen.timeline.left) / screen.timeline.width * (session.scene.setting.recorded or 0))
@@ -73,7 +77,8 @@ class Mouse:
         session, doing, self._doing = self._session, self._doing, None
         grabbed, session.view.grabbed = session.view.grabbed, None
         if doing == "click":
-            session.go_to(self._screen.fields[self._field].metres(at))
+            session.go_to(self._screen.destination(self._field, at))
         elif doing == "shove" and grabbed is not None:
             field = self._screen.fields[self._field]
-            session.shove(grabbed[1], SHOVE * np.subtract(field.metres(at), field.panes[0].q[grabbed[1]]))
+            held = field.panes[0].q[grabbed[1]]
+            session.shove(grabbed[1], SHOVE * (field.metres(at, held) - held))

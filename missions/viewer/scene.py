@@ -5,61 +5,25 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from formation.agents import Fleet
-from formation.arrays import Array, Indices, Mask
+from formation.arrays import Array, Indices, Mask, lengths
 from formation.cost import Cost
+from formation.simulator import Simulator
 from formation.world import World
 from learning.identify import Estimates
 from missions.results import Results
-from missions.results.palette import Colour, controller_colours
-from missions.spec import Plan
-from missions.spec.resolve.lineup import available
+from missions.viewer.setting import Setting, extremes, sweep
 
-TRAILED = 100
-"""The most agents that leave a trail."""
 DRAWN_LINKS = 100_000
 """The most links of one gain that are drawn."""
+CURVES = ("J", "J_u", "tracking", "shape")
+"""The columns of a history's `curves`."""
 
 
-@dataclass(frozen=True, eq=False)
-class Setting:
-    """What stays the same throughout a mission."""
-
-    name: str
-    description: str
-    world: World
-    types: dict[str, str]
-    """Of every controller that a pane could be handed to, by name."""
-    colours: dict[str, Colour]
-    recorded: float | None = None
-    """The length in s of a recording; None for a live flight."""
-
-    @staticmethod
-    def of(plan: Plan, runs: list[str], recorded: float | None = None) -> "Setting":
-        types = {name: spec.type for name, spec in available(plan.mission).items()}
-        colours = controller_colours([*runs, *types])
-        return Setting(plan.name, plan.mission.description or "", plan.world, types, colours, recorded)
-
-    @cached_property
-    def box(self) -> Array:
-        """The corners (2, 2) of the box around the start and all waypoints."""
-        points = np.vstack([self.world.start, *(leg.points for leg in self.world.legs)])
-        margin = 2 * self.world.fleet.radius.max() + self.spacing / 4
-        return np.array([points.min(axis=0) - margin, points.max(axis=0) + margin])
-
-    @cached_property
-    def spacing(self) -> float:
-        """The usual distance in m between neighbours at the start."""
-        gaps = KDTree(self.world.start).query(self.world.start, k=2)[0][:, 1]
-        usual = float(np.median(gaps))
-        return usual if 0 < usual < np.inf else 1.0
-
-    @cached_property
-    def trailed(self) -> Indices:
-        count = len(self.world.fleet)
-        return np.sort(np.random.default_rng(0).permutation(count)[:TRAILED])
+def deviations(offsets: Array) -> tuple[Array, Array]:
+    """From q − h (..., N, d), each agent's distance from its target, and the same without the fleet's mean offset."""
+    return lengths(offsets), lengths(offsets - offsets.mean(axis=-2, keepdims=True))
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,14 +32,14 @@ class History:
 
     t: Array
     curves: Array
-    """(T, 3): J, J_u, and the largest distance to target."""
+    """(T, 4): J, J_u, and the largest of each of the `deviations`."""
     paths: Array
-    """(T, K, 2): where the setting's `trailed` agents were."""
+    """(T, K, d): where the setting's `trailed` agents were."""
 
 
 @dataclass(frozen=True, eq=False)
 class Pane:
-    """One run. Vectors are (N, 2), in SI units; what is not known is None."""
+    """One run. Vectors are (N, d), in SI units; what is not known is None."""
 
     run: str
     active: str
@@ -95,6 +59,10 @@ class Pane:
     """`waiting`, `rehearsing`, `flying`, `arrived`, or the status of a run that went wrong."""
     message: str | None = None
     history: History | None = None
+    way: Array | None = None
+    """(T, d): the planned path of the formation's middle."""
+    goal: Array | None = None
+    """Where the targets will be at the end of this waypoint, if they travel there."""
     links: int | None = None
     pairs: Indices | None = None
     """(P, 2): the agents that the gain couples."""
@@ -110,7 +78,43 @@ class Pane:
     @staticmethod
     def at_start(world: World, run: str, **known: Any) -> "Pane":
         rest, leg = np.zeros_like(world.start), world.legs[0]
-        return Pane(run, run, world.start, rest, rest, rest, leg.points, leg.cost, world.fleet, **known)
+        jumps = leg.reference is None and leg.speed is None
+        targets = leg.points if jumps else world.start
+        return Pane(run, run, world.start, rest, rest, rest, targets, leg.cost, world.fleet, **known)
+
+    @staticmethod
+    def of(simulator: Simulator, run: str) -> "Pane":
+        """All that a simulator knows of its flight."""
+        route = simulator.route
+        planned = [route.leg.reference, *(leg.reference for leg in route.legs[route.index + 1 :])]
+        ways = [sweep(reference)[0] for reference in planned if reference is not None]
+        return Pane(
+            run,
+            run,
+            q=simulator.position,
+            v=simulator.velocity,
+            u=simulator.force,
+            d=simulator.disturbance(simulator.t),
+            h=route.target(simulator.t).position,
+            cost=route.leg.cost,
+            fleet=simulator.fleet,
+            t=simulator.t,
+            J=simulator.J,
+            J_u=simulator.J_u,
+            waypoint=route.index + 1,
+            state=simulator.status if simulator.status != "ok" else "arrived" if simulator.done else "flying",
+            message=simulator.message,
+            way=np.vstack(ways) if ways else None,
+            goal=route.leg.points if route.reference.duration else None,
+            contacts=simulator.contacts.collisions,
+            touching=simulator.contacts.touching,
+            filtered=simulator.filtered,
+        )
+
+    @cached_property
+    def landmarks(self) -> Array:
+        """The outermost points of where it is going."""
+        return np.vstack([self.h[:1], *(extremes(part) for part in (self.way, self.goal) if part is not None)])
 
     @property
     def lost(self) -> bool:

@@ -1,22 +1,26 @@
 """The whole picture of a session, for the window and for a video, and where things were put."""
 
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 import pygame
 
+from formation.arrays import Array
+from missions.viewer.camera import Camera
 from missions.viewer.controls import Spot, draw_help, draw_menu, draw_timeline, draw_toolbar
 from missions.viewer.draw import marks, strokes
 from missions.viewer.draw.banners import draw_legend, draw_notice, draw_title
 from missions.viewer.draw.cards import draw_error, draw_inspector, draw_scoreboard
-from missions.viewer.draw.charts import draw_chart, draw_standings
+from missions.viewer.draw.charts import charts_of, draw_chart, draw_standings
 from missions.viewer.draw.field import Field
 from missions.viewer.draw.heading import draw_figures, draw_name, draw_remarks, draw_status
 from missions.viewer.draw.layout import HEADER, Layout, arrange, heading_height
 from missions.viewer.draw.painter import Painter
-from missions.viewer.draw.theme import GRID, INK, PAGE
+from missions.viewer.draw.scenery import Scenery
+from missions.viewer.draw.theme import GRID, INK, MUTED, PAGE, SHADOW
 from missions.viewer.scene import Pane
 from missions.viewer.session import Session
+from missions.viewer.setting import Setting
 from missions.viewer.view import PANES
 
 SMALLEST = (640, 360)
@@ -30,11 +34,18 @@ class Screen:
     def __init__(self, controls: bool) -> None:
         self._controls, self._painter = controls, Painter(SMALLEST)
         self.fields: list[Field] = []
+        self.map: Field | None = None
+        """The whole mission, in a corner of the first field."""
+        self._scenery = lru_cache(2)(Scenery)
         self.spots: list[Spot] = []
         self.timeline: pygame.Rect | None = None
 
     def field_at(self, at: tuple[int, int] | None) -> int | None:
         return next((index for index, field in enumerate(self.fields) if at and field.rect.collidepoint(at)), None)
+
+    def destination(self, index: int, at: tuple[int, int]) -> Array:
+        """Where a click in this field, or on the map in it, sends the formation."""
+        return (self.map if self.map and self.map.rect.collidepoint(at) else self.fields[index]).destination(at)
 
     def draw(self, session: Session, size: tuple[int, int]) -> pygame.Surface:
         size = max(size[0], SMALLEST[0]), max(size[1], SMALLEST[1])
@@ -42,9 +53,8 @@ class Screen:
             self._painter = Painter(size)
         painter, scene, view, shown = self._painter, session.scene, session.view, session.shown
         groups = [shown] if "overlay" in view.layers else [[pane] for pane in shown]
-        width, height = np.ptp(scene.setting.box, axis=0)
         rows = self._controls and scene.setting.recorded is not None, self._controls
-        layout = arrange(size, painter.px, len(groups), len(shown), width / height, rows)
+        layout = arrange(size, painter.px, len(groups), len(shown), _aspect(scene.setting), rows)
 
         painter.canvas.fill(PAGE)
         draw_title(painter, layout.title, scene, session.playback, view.page)
@@ -53,13 +63,15 @@ class Screen:
         names = []
         for rect, field in zip(layout.panes, self.fields, strict=True):
             painter.card(rect)
-            field.draw(painter, scene.setting, view.layers, inspected[1] if inspected else None)
+            field.draw(painter, view.layers, inspected[1] if inspected else None)
+            if self.map and field is self.fields[0]:
+                self.map.draw_as_map(painter, field.lens)
             draw_remarks(painter, field.rect, field.panes, scene, "links" in view.layers)
             names += self._draw_heading(session, rect, field)
         draw_standings(painter, layout.standings, shown, scene)
         charted = scene.setting, [(pane.run, pane.history and len(pane.history.t)) for pane in shown]
-        for column, rect in enumerate(layout.charts):
-            painter.unless_same(rect, charted, partial(draw_chart, painter, rect, column, shown, scene))
+        for rect, chart in zip(layout.charts, charts_of(scene), strict=False):
+            painter.unless_same(rect, (chart, charted), partial(draw_chart, painter, rect, chart, shown, scene))
         hint = self._draw_controls(session, layout, names) if self._controls else ""
         draw_legend(painter, layout.legend, scene, view.layers, hint)
         self._draw_on_top(session, names, inspected)
@@ -72,7 +84,14 @@ class Screen:
         px = self._painter.px
         top = px(HEADER) if len(groups[0]) > 1 else heading_height(layout.panes[0], px)
         rects = [pygame.Rect(r.x + 3, r.y + top, r.w - 6, max(1, r.h - top - 3)) for r in layout.panes]
-        self.fields = [Field(r, session.camera.lens(r.size), panes) for r, panes in zip(rects, groups, strict=True)]
+        first, setting, unit = rects[0], session.scene.setting, self._painter.unit
+        scenery = self._scenery(session.camera.lens(first.size), setting, unit)
+        self.fields = [Field(rect, scenery, panes) for rect, panes in zip(rects, groups, strict=True)]
+        overview = session.camera.overview((min(px(190), first.width // 3), min(px(120), first.height // 3)))
+        self.map = None
+        if overview is not None and "plan" in session.view.layers and first.height > px(100):
+            corner = pygame.Rect((first.left + px(6), first.bottom - px(6) - overview.size[1]), overview.size)
+            self.map = Field(corner, self._scenery(overview, setting, unit, grid=False), session.shown)
 
     def _inspected(self, session: Session) -> tuple[Pane, int] | None:
         view, index = session.view, self.field_at(session.view.pointer)
@@ -121,6 +140,8 @@ class Screen:
             for field in self.fields:
                 start = field.lens.pixels(field.panes[0].q[[agent]])
                 strokes.arrows(painter.canvas.subsurface(field.rect), start, pull, INK, 2 * painter.unit)
+        elif not inspected:
+            self._draw_destination(session)
         if inspected and view.pointer:
             for field in self.fields:
                 points = field.lens.pixels(np.array([pane.q[inspected[1]] for pane in field.panes]))
@@ -136,3 +157,27 @@ class Screen:
         elif view.card == "scores" and scene.results is not None:
             hint = " Esc closes this; R restarts." * self._controls
             draw_scoreboard(painter, scene.results, scene.setting, f"Lower J is better.{hint}")
+
+    def _draw_destination(self, session: Session) -> None:
+        """In a slanted view, a line from the pointer down to the spot that a click would send the formation over."""
+        view, setting, index = session.view, session.scene.setting, self.field_at(session.view.pointer)
+        if index is None or view.pointer is None or view.card or view.menu is not None or setting.recorded is not None:
+            return
+        field = self.fields[index]
+        if not field.lens.overhead and not (self.map and self.map.rect.collidepoint(view.pointer)):
+            point, surface = field.destination(view.pointer), self._painter.canvas.subsurface(field.rect)
+            ends = field.lens.pixels(np.array([point, setting.lifted(point)]))
+            marks.ovals(surface, ends[1:], self._painter.px(8), 0.4, SHADOW)
+            strokes.dashes(surface, ends, MUTED, 1.0, 3, 1.0)
+
+
+@lru_cache(1)
+def _aspect(setting: Setting) -> float:
+    """Width over height of the view that follows a fleet to its waypoints, at its widest and its highest."""
+    camera, extents, before = Camera(setting), [], setting.world.start
+    for leg in setting.world.legs:
+        jumps = leg.reference is None and leg.speed is None
+        extents.append(camera.framing(np.vstack([before, leg.points]) if jumps else leg.points))
+        before = leg.points
+    width, height = np.max([camera.framing(setting.world.start), *extents], axis=0)
+    return float(width / height)

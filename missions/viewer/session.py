@@ -31,6 +31,7 @@ class Session:
         self.playback, self.view = Playback(speed), View()
         self.scene = source.scene(links=False)
         self.camera = Camera(self.scene.setting)
+        self.camera.track(self.shown, 0.0)
         self.waited = 0.0
         """Real seconds for which the worker has been at its present job."""
         self.portraying = 0.0
@@ -76,7 +77,8 @@ class Session:
                 job, self._job = self._job, None
                 self._receive(*job.result())
         noticed, self.view.notice_time = self.view.notice_time > 0, self.view.notice_time - elapsed
-        return self.camera.track(self.shown, elapsed) or self.scene is not before or noticed or self.busy
+        moved = self.camera.track(self.shown, elapsed, self.scene.t - before.t)
+        return moved or self.scene is not before or noticed or self.busy
 
     def close(self) -> None:
         """Wait for the step that is under way."""
@@ -99,9 +101,8 @@ class Session:
 
     def go_to(self, center: Array) -> None:
         if isinstance(self.source, Live):
-            self._order(
-                partial(self.source.go_to, center.tolist()), f"New waypoint at ({center[0]:.1f}, {center[1]:.1f}) m"
-            )
+            notice = f"New waypoint at ({', '.join(f'{value:.1f}' for value in center)}) m"
+            self._order(partial(self.source.go_to, center.tolist()), notice)
 
     def shove(self, index: int, velocity: Array) -> None:
         if isinstance(self.source, Live):
@@ -142,8 +143,10 @@ class Session:
         if scene.setting is not before.setting:
             view.dismiss()
             view.turn(0, len(scene.panes), 1)
-            if self.camera.mode == "fit" or scene.setting.world is not before.setting.world:
+            if scene.setting.world is not before.setting.world:
                 self.camera = Camera(scene.setting)
+            elif self.camera.mode == "fit":
+                self.camera.fit()
         if scene.results is not None and before.results is None:
             view.card, view.menu = view.card or "scores", None
         elif scene.results is None and view.card == "scores":

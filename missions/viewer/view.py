@@ -13,8 +13,8 @@ Card = Literal["help", "scores", "error"]
 
 @dataclass
 class View:
-    layers: set[str] = field(default_factory=lambda: {"graph", "trails"})
-    """Of `graph`, `links`, `forces`, `disturbances`, `trails` and `overlay`."""
+    layers: set[str] = field(default_factory=lambda: {"graph", "trails", "plan"})
+    """Of `graph`, `links`, `forces`, `disturbances`, `trails`, `plan` and `overlay`."""
     page: int = 0
     card: Card | None = None
     error: str = ""

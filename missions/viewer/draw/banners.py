@@ -2,11 +2,12 @@
 
 import math
 
+import numpy as np
 import pygame
 
-from missions.viewer.draw import marks
+from missions.viewer.draw import marks, strokes
 from missions.viewer.draw.painter import Painter
-from missions.viewer.draw.theme import ALARM, CLUSTERS, FAINT, FILTER, INK, MUTED, PAPER, WIND, tint
+from missions.viewer.draw.theme import ALARM, CLUSTERS, FAINT, FILTER, INK, MUTED, PAPER, PLAN, WIND, tint
 from missions.viewer.playback import Playback
 from missions.viewer.scene import Scene
 from missions.viewer.view import PANES, View
@@ -47,6 +48,9 @@ def draw_legend(painter: Painter, rect: pygame.Rect, scene: Scene, layers: set[s
         for radius, colour, ring in rings:
             marks.dot(canvas, (x, y), radius * painter.unit, colour, ring * painter.unit)
         x = painter.text(words, (x + px(13), y), 12, MUTED).right + px(24)
+    if "plan" in layers and any(pane.way is not None for pane in scene.panes):
+        strokes.dashes(canvas, np.array([[x - px(8), y], [x + px(16), y]]), PLAN, 1.4, px(5), 0.75)
+        x = painter.text("planned path", (x + px(22), y), 12, MUTED).right + px(24)
     for layer, colour in (("forces", INK), ("disturbances", WIND)):
         if layer in layers:
             x = painter.text(f"→ {layer[:-1]}", (x - px(8), y), 12, colour).right + px(24)

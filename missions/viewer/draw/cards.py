@@ -12,7 +12,8 @@ from missions.results.table import table
 from missions.viewer.draw.charts import excess
 from missions.viewer.draw.painter import Painter
 from missions.viewer.draw.theme import ALARM, INK, MUTED, PAGE, RULE, tint
-from missions.viewer.scene import Pane, Setting
+from missions.viewer.scene import Pane, deviations
+from missions.viewer.setting import Setting
 
 
 def centred(painter: Painter, width: int, height: int) -> pygame.Rect:
@@ -91,9 +92,11 @@ def draw_error(painter: Painter, error: str) -> None:
 
 def facts(pane: Pane, agent: int) -> dict[str, str]:
     """What the inspector says of the agent with this index."""
+    tracking, shape = deviations(pane.q - pane.h)
     rows = {
-        "position": "({:.2f}, {:.2f}) m".format(*pane.q[agent]),
-        "to target": f"{math.dist(pane.q[agent], pane.h[agent]):.3g} m",
+        "position": f"({', '.join(f'{value:.2f}' for value in pane.q[agent])}) m",
+        "off target": f"{tracking[agent]:.3g} m",
+        "out of shape": f"{shape[agent]:.3g} m",
         "speed": f"{math.hypot(*pane.v[agent]):.3g} m/s",
         "force": f"{math.hypot(*pane.u[agent]):.3g} N",
     }
@@ -128,5 +131,5 @@ def draw_inspector(painter: Painter, at: tuple[int, int], pane: Pane, agent: int
 
 
 def _diagonal(matrix: Array) -> str:
-    """Along x and y, or one number where they read the same."""
+    """Along each axis, or one number where they read the same."""
     return ", ".join(dict.fromkeys(f"{value:.4g}" for value in np.diag(matrix)))

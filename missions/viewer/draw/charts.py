@@ -11,9 +11,14 @@ from missions.viewer.draw import marks, strokes
 from missions.viewer.draw.ground import round_step
 from missions.viewer.draw.painter import Painter
 from missions.viewer.draw.theme import ALARM, GRID, INK, MUTED, RULE, tint
-from missions.viewer.scene import Pane, Scene
+from missions.viewer.scene import CURVES, Pane, Scene
 
-TITLES = (("Cost J", "errors and effort"), ("Effort Jᵤ", "∫|u|² dt, N² s"), ("Formation error", "worst agent, m"))
+_TITLES = {
+    "J": ("Cost J", "errors and effort"),
+    "tracking": ("Off target", "worst agent, m"),
+    "shape": ("Out of shape", "worst agent, m"),
+    "J_u": ("Effort Jᵤ", "∫|u|² dt, N² s"),
+}
 _POINTS = 150
 _HEADROOM = 8
 """A chart's top is at most this many times its lowest curve's, so that one run that blows up flattens no other."""
@@ -46,13 +51,17 @@ def excess(cost: float, best: float) -> str:
     return "lowest" if ratio == 1 else f"{ratio - 1:+.{2 if ratio < 1.1 else 0}%}" if ratio < 10 else f"{ratio:.3g}×"
 
 
-def draw_chart(painter: Painter, rect: pygame.Rect, column: int, panes: list[Pane], scene: Scene) -> None:
-    """The chart of one column of the histories' `curves`."""
-    px = painter.px
+def charts_of(scene: Scene) -> list[str]:
+    """The charts that have something to show, the most telling first."""
+    return [chart for chart in _TITLES if chart != "shape" or len(scene.setting.world.fleet) > 1]
+
+
+def draw_chart(painter: Painter, rect: pygame.Rect, chart: str, panes: list[Pane], scene: Scene) -> None:
+    px, (name, about), column = painter.px, _TITLES[chart], CURVES.index(chart)
     painter.card(rect)
-    title = painter.text(TITLES[column][0], (rect.left + px(12), rect.top + px(17)), 13, bold=True)
-    if painter.width(TITLES[column][1], 12) < rect.right - title.right - px(16):
-        painter.text(TITLES[column][1], (title.right + px(8), title.centery), 12, MUTED)
+    title = painter.text(name, (rect.left + px(12), rect.top + px(17)), 13, bold=True)
+    if painter.width(about, 12) < rect.right - title.right - px(16):
+        painter.text(about, (title.right + px(8), title.centery), 12, MUTED)
     curves = [(pane, pane.history.t, pane.history.curves[:, column]) for pane in panes if pane.history is not None]
     peaks = [peak for _, _, values in curves if (peak := float(values.max())) > 1e-12] or [1.0]
     plot = pygame.Rect(rect.left + px(46), rect.top + px(38), rect.width - px(64), rect.height - px(60))

@@ -1,4 +1,4 @@
-"""The part of a pane that shows the plane, with one fleet in it or, overlaid, several."""
+"""The part of a pane that shows the world, with one fleet in it or, overlaid, several."""
 
 from dataclasses import dataclass
 
@@ -6,11 +6,13 @@ import numpy as np
 import pygame
 
 from formation.arrays import Array, lengths
-from missions.viewer.camera import Lens
 from missions.viewer.draw.fleet import Portrait
-from missions.viewer.draw.ground import draw_ground, draw_scale_bar
+from missions.viewer.draw.ground import draw_scale
 from missions.viewer.draw.painter import Painter
-from missions.viewer.scene import Pane, Setting
+from missions.viewer.draw.scenery import Scenery
+from missions.viewer.draw.theme import FAINT, MUTED
+from missions.viewer.lens import Lens
+from missions.viewer.scene import Pane
 
 _REACH = 10
 """Pixels from an agent's centre within which the pointer is on it."""
@@ -19,33 +21,39 @@ _REACH = 10
 @dataclass(frozen=True, eq=False)
 class Field:
     rect: pygame.Rect
-    lens: Lens
+    scenery: Scenery
     panes: list[Pane]
 
-    def metres(self, at: tuple[int, int]) -> Array:
-        """The point of the plane under a pixel of the window."""
-        return self.lens.metres(np.subtract(at, self.rect.topleft))
+    @property
+    def lens(self) -> Lens:
+        return self.scenery.lens
+
+    def metres(self, at: tuple[int, int], like: Array | None = None) -> Array:
+        """The point under a pixel of the window; see `Lens.metres`."""
+        return self.lens.metres(np.subtract(at, self.rect.topleft), like)
 
     def pixels(self, points: Array) -> Array:
         return self.lens.pixels(points) + self.rect.topleft
 
+    def destination(self, at: tuple[int, int]) -> Array:
+        """Where a click on this pixel sends the formation's middle."""
+        return self.metres(at, self.panes[0].h.mean(axis=0))
+
     def agent_at(self, at: tuple[int, int]) -> tuple[Pane, int] | None:
         """The run and the index of the agent under a pixel of the window."""
-        distances = np.array([lengths(pane.q - self.metres(at)) for pane in self.panes])
+        distances = np.array([lengths(self.pixels(pane.q) - at) for pane in self.panes])
         run, agent = map(int, np.unravel_index(distances.argmin(), distances.shape))
-        near = distances[run, agent] <= max(self.panes[run].fleet.radius[agent], _REACH / self.lens.scale)
+        near = distances[run, agent] <= max(self.panes[run].fleet.radius[agent] * self.lens.scale, _REACH)
         return (self.panes[run], agent) if near else None
 
-    def draw(self, painter: Painter, setting: Setting, layers: set[str], inspected: int | None) -> None:
+    def draw(self, painter: Painter, layers: set[str], inspected: int | None = None) -> None:
         """With the links on and an agent `inspected`, only that agent's links are drawn."""
-        surface, alone = painter.canvas.subsurface(self.rect), len(self.panes) == 1
-        draw_ground(surface, self.lens, setting.world.obstacles, painter.unit)
-        fleets = [
-            Portrait(
-                surface, self.lens, pane, setting, setting.colours[pane.active if alone else pane.run], painter.unit
-            )
-            for pane in self.panes
-        ]
+        fleets, alone = self._begin(painter), len(self.panes) == 1
+        self.scenery.label_heights(painter, self.rect)
+        for fleet in fleets:
+            fleet.shadows()
+        if "plan" in layers:
+            fleets[0].plan()
         for fleet in fleets:
             if "trails" in layers:
                 fleet.trails()
@@ -63,4 +71,23 @@ class Field:
                 fleet.forces()
         for fleet in fleets:
             fleet.agents(clustered=alone)
-        draw_scale_bar(painter, self.rect, self.lens)
+        draw_scale(painter, self.rect, self.lens, self.scenery.setting)
+
+    def draw_as_map(self, painter: Painter, view: Lens) -> None:
+        """In brief, with a frame around what `view` shows."""
+        fleets = self._begin(painter)
+        fleets[0].plan()
+        for fleet in fleets:
+            fleet.dots()
+        corner, opposite = self.pixels(np.array([view.metres((0, 0)), view.metres(view.size)]))
+        pygame.draw.rect(painter.canvas, MUTED, pygame.Rect(*corner, *(opposite - corner)).clip(self.rect), 1)
+        pygame.draw.rect(painter.canvas, FAINT, self.rect.inflate(2, 2), 1)
+
+    def _begin(self, painter: Painter) -> list[Portrait]:
+        surface, colours = painter.canvas.subsurface(self.rect), self.scenery.setting.colours
+        surface.blit(self.scenery.picture, (0, 0))
+        names = [pane.active if len(self.panes) == 1 else pane.run for pane in self.panes]
+        return [
+            Portrait(surface, self.scenery, pane, colours[name], painter.unit)
+            for pane, name in zip(self.panes, names, strict=True)
+        ]

@@ -1,5 +1,6 @@
 """A fleet, layer by layer. Detail that would be too small to see is left out."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,14 +9,20 @@ import pygame
 
 from formation.arrays import Array, Indices, lengths
 from missions.results.palette import Colour
-from missions.viewer.camera import Lens
 from missions.viewer.draw import marks, strokes
 from missions.viewer.draw.graphs import cluster_shades, edges_of
-from missions.viewer.draw.theme import ALARM, CLUSTERS, FAINT, FILTER, INK, MUTED, PAPER, WIND, tint
-from missions.viewer.scene import Pane, Setting
+from missions.viewer.draw.scenery import Scenery
+from missions.viewer.draw.theme import ALARM, CLUSTERS, FAINT, FILTER, INK, MUTED, PAPER, PLAN, SHADOW, WIND, tint
+from missions.viewer.lens import Lens
+from missions.viewer.scene import Pane
+from missions.viewer.setting import Setting
 
 _TRAIL_POINTS = 1500
 _BANDED_EDGES = 400
+_STEMMED = 30
+"""The most agents that are each joined to their shadow by a line."""
+_HAZE = (1.0, 0.85, 0.7, 0.55, 0.3)
+"""The strength of an agent's colour, from the nearest to the farthest, and then behind an obstacle."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,11 +30,18 @@ class Portrait:
     """One run's fleet through a lens."""
 
     surface: pygame.Surface
-    lens: Lens
+    scenery: Scenery
     pane: Pane
-    setting: Setting
     colour: Colour
     unit: float
+
+    @property
+    def lens(self) -> Lens:
+        return self.scenery.lens
+
+    @property
+    def setting(self) -> Setting:
+        return self.scenery.setting
 
     @cached_property
     def points(self) -> Array:
@@ -41,7 +55,7 @@ class Portrait:
     @cached_property
     def radius(self) -> Array:
         """True to scale, unless that would be hard to see."""
-        return np.maximum(self.pane.fleet.radius * self.lens.scale, np.clip(0.3 * self.pitch, 1.0, 4.2 * self.unit))
+        return np.maximum(self.pane.fleet.radius * self.lens.scale, np.clip(0.3 * self.pitch, 1.0, 5 * self.unit))
 
     @property
     def crowded(self) -> bool:
@@ -56,6 +70,25 @@ class Portrait:
         """Each agent's cluster colour."""
         assert self.pane.labels is not None
         return cluster_shades(self.pane.cost, self.pane.labels)
+
+    def shadows(self) -> None:
+        """Straight below each agent."""
+        if self.lens.overhead:
+            return
+        below = self.setting.lifted(self.pane.q)
+        feet, squash = self.lens.pixels(below), math.sin(math.radians(self.lens.angles.elevation))
+        marks.ovals(self.surface, feet[~self.scenery.hides(below)], self.radius.mean() + 0.5, squash, SHADOW)
+        if len(feet) <= _STEMMED:
+            strokes.segments(self.surface, feet, self.points, FAINT, 1.0, 0.45)
+
+    def plan(self) -> None:
+        """The way of the formation's middle, and where this waypoint will leave the targets."""
+        if (way := self.pane.way) is not None:
+            if not self.lens.overhead:
+                strokes.dashes(self.surface, self.lens.pixels(self.setting.lifted(way)), SHADOW, 1.4, 5 * self.unit, 1)
+            strokes.dashes(self.surface, self.lens.pixels(way), PLAN, 1.4, 5 * self.unit, 0.75)
+        if self.pane.goal is not None and not self.crowded:
+            marks.discs(self.surface, self.lens.pixels(self.pane.goal), np.minimum(0.4 * self.radius, 2.5), [FAINT])
 
     def clusters(self) -> None:
         """A halo about each agent, joined to those of its neighbours in the cluster."""
@@ -85,8 +118,10 @@ class Portrait:
         first = int(np.searchsorted(history.t, self.pane.t - np.clip(360 / len(trailed), 3, 30)))
         stride = 1 << int(np.log2(1 + (len(history.t) - first) * len(trailed) / _TRAIL_POINTS))
         kept = slice(first + -first % stride, None, stride)
-        paths = self.lens.pixels(np.concatenate([history.paths[kept], self.pane.q[None, trailed]]))
+        places = np.concatenate([history.paths[kept], self.pane.q[None, trailed]])
+        paths, hidden = self.lens.pixels(places), self.scenery.hides(np.concatenate(places[1:]))
         fading, width = np.linspace(0.2, 0.6, len(paths) - 1).repeat(len(trailed)), 1.3 if len(trailed) <= 30 else 1.0
+        fading[hidden] /= 4
         strokes.segments(self.surface, paths[:-1].reshape(-1, 2), paths[1:].reshape(-1, 2), self.colour, width, fading)
 
     def graph(self) -> None:
@@ -112,6 +147,8 @@ class Portrait:
         if self.tiny and clustered and pane.labels is not None:
             colours = [tint(colour, 0.8, INK) for colour in CLUSTERS]
             marks.discs(surface, points, 1.25 * radius, colours, self.shades)
+        elif self.setting.spatial:
+            self._agents_in_depth()
         else:
             marks.discs(surface, points, radius, [self.colour])
         leaders = pane.cost.leaders
@@ -124,11 +161,23 @@ class Portrait:
             if mask is not None:
                 marks.discs(surface, points[mask], radius[mask] + 2.5 * line, [colour], ring=1.25 * line)
 
+    def dots(self) -> None:
+        """The agents alone, for a small map."""
+        marks.discs(self.surface, self.points[self.setting.trailed], 1.5, [self.colour])
+
+    def _agents_in_depth(self) -> None:
+        """From far to near, and the paler the farther."""
+        nearness = self.lens.nearness(self.pane.q)
+        depth = (nearness.max() - nearness) / (np.ptp(nearness) + 2 * self.setting.spacing)
+        haze = np.where(self.scenery.hides(self.pane.q), len(_HAZE) - 1, (depth * (len(_HAZE) - 1)).astype(np.intp))
+        order, colours = np.argsort(nearness), [tint(self.colour, strength) for strength in _HAZE]
+        marks.discs(self.surface, self.points[order], self.radius[order], colours, haze[order])
+
     def _arrows(self, vectors: Array, colour: Colour) -> None:
         """The length grows with the logarithm of the acceleration, alike in all panes, so that weak and strong show."""
         size, mass = lengths(vectors), self.pane.fleet.mass[:, 0, 0].mean()
         reach = min(self.pitch / 2, 10 * self.unit) * np.minimum(np.log1p(size / mass / 0.02), 7)
-        vectors = vectors * (1, -1) * (reach / np.maximum(size, 1e-300))[:, None]
+        vectors = vectors @ self.lens.axes[:2].T * (1, -1) * (reach / np.maximum(size, 1e-300))[:, None]
         strokes.arrows(self.surface, self.points, vectors, colour, 0.7 if self.crowded else 1.3)
 
     def _lines(self, pairs: Indices, colours: Colour | np.ndarray, width: float, opacity: float | Array) -> None:

@@ -1,15 +1,18 @@
-"""What lies under the fleet: the grid, the obstacles, and the scale bar that goes with the grid."""
+"""What lies under the fleet: the floor with its grid, the arena's bounds, and the scale that goes with the grid."""
 
 import math
 
 import numpy as np
 import pygame
 
-from formation.obstacles import Circle, Obstacle
-from missions.viewer.camera import Lens
+from formation.arrays import Array
 from missions.viewer.draw import strokes
 from missions.viewer.draw.painter import Painter
-from missions.viewer.draw.theme import FAINT, GRID, MUTED, RULE
+from missions.viewer.draw.theme import FAINT, FLOOR, GRID, MUTED, PAGE, PAPER, RULE, tint
+from missions.viewer.lens import Lens
+from missions.viewer.setting import Setting
+
+_CLEAR = (255, 0, 255)
 
 
 def round_step(least: float) -> float:
@@ -18,35 +21,83 @@ def round_step(least: float) -> float:
     return next(factor * power for factor in (1, 2, 5, 10) if factor * power >= least * (1 - 1e-9))
 
 
-def draw_ground(surface: pygame.Surface, lens: Lens, obstacles: tuple[Obstacle, ...], unit: float) -> None:
-    (width, height), pitch = lens.size, _grid_step(lens, unit) * lens.scale
-    x, y = (np.divide(lens.size, 2) - lens.center * (lens.scale, -lens.scale)) % pitch
-    for column in np.arange(x, width, pitch).tolist():
-        pygame.draw.line(surface, GRID, (column, 0), (column, height))
-    for row in np.arange(y, height, pitch).tolist():
-        pygame.draw.line(surface, GRID, (0, row), (width, row))
-    outlines = []
-    for obstacle in obstacles:
-        if isinstance(obstacle, Circle):
-            turns = np.linspace(0, 2 * np.pi, 64, endpoint=False)
-            corners = obstacle.center + obstacle.radius * np.column_stack([np.cos(turns), np.sin(turns)])
-        else:
-            corners = obstacle.vertices
-        outlines.append(lens.pixels(corners))
-        pygame.draw.polygon(surface, RULE, outlines[-1].tolist())
-    if outlines:
-        following = np.vstack([np.roll(outline, 1, axis=0) for outline in outlines])
-        strokes.segments(surface, np.vstack(outlines), following, FAINT, 2.0)
+def draw_ground(surface: pygame.Surface, lens: Lens, setting: Setting, unit: float, grid: bool = True) -> None:
+    """Seen from above the floor is endless, or the arena. Seen aslant it is a plate, and from the side a line."""
+    arena, step = setting.world.arena, _grid_step(lens, unit)
+    edge = _plate(setting, step) if arena is None else arena.outline.corners
+    floor, level = lens.pixels(setting.lifted(edge)), lens.angles.elevation == 0
+    surface.fill(PAPER if lens.overhead or level else FLOOR)
+    if grid:
+        lines = _upright_grid(lens, step) if level else _floor_grid(lens, setting, edge, step)
+        for start, end in lines.tolist():
+            pygame.draw.aaline(surface, GRID if lens.overhead or level else tint(RULE, 0.8), start, end)
+    if level:
+        horizon = int(np.clip(floor[0, 1], -2, lens.size[1]))
+        surface.fill(PAGE, (0, max(horizon, 0), *lens.size))
+        pygame.draw.line(surface, FAINT, (0, horizon), (lens.size[0], horizon))
+    elif arena is not None or not lens.overhead:
+        beyond = pygame.Surface(lens.size)
+        beyond.fill(tint(RULE, 0.55) if lens.overhead else PAPER)
+        pygame.draw.polygon(beyond, _CLEAR, floor.tolist())
+        beyond.set_colorkey(_CLEAR)
+        surface.blit(beyond, (0, 0))
+        strokes.loop(surface, floor, RULE if arena is None else FAINT, 1.2 if arena is None else 1.6)
+    if arena is not None and not lens.overhead:
+        closed = arena.ceiling < math.inf
+        roof = lens.pixels(setting.lifted(edge, arena.ceiling if closed else setting.sky))
+        posts = np.arange(len(edge)) if len(edge) <= 12 else np.array([floor[:, 0].argmin(), floor[:, 0].argmax()])
+        strokes.segments(surface, floor[posts], roof[posts], RULE, 1.2)
+        if closed:
+            strokes.loop(surface, roof, RULE, 1.2)
 
 
-def draw_scale_bar(painter: Painter, rect: pygame.Rect, lens: Lens) -> None:
-    """One square of the grid, in the lower right corner."""
+def draw_scale(painter: Painter, rect: pygame.Rect, lens: Lens, setting: Setting) -> None:
+    """In the lower right corner: one square of the grid and, in space, the directions of x, y and z."""
     px, step = painter.px, _grid_step(lens, painter.unit)
     right, y = rect.right - px(10), rect.bottom - px(9)
     left = right - round(step * lens.scale)
     pygame.draw.lines(painter.canvas, MUTED, False, [(left, y - px(4)), (left, y), (right, y), (right, y - px(4))])
-    painter.text(f"{step:g} m", (left - px(6), y - px(3)), 12, MUTED, anchor="midright")
+    words = f"ground at z = {setting.ground:g} m  ·  " * (setting.ground != 0) + f"{step:g} m"
+    painter.text(words, (left - px(6), y - px(3)), 12, MUTED, anchor="midright")
+    if setting.spatial and rect.height > px(110):
+        origin, arms = np.array([right - px(26), y - px(40)]), lens.axes[:2].T * (1, -1)
+        strokes.segments(painter.canvas, np.tile(origin, (3, 1)), origin + px(16) * arms, FAINT, 1.2)
+        for name, arm in zip("xyz", arms, strict=True):
+            if (length := math.hypot(*arm)) > 0.3:
+                painter.text(name, tuple(origin + arm * (px(16) + px(8) / length)), 11, MUTED, anchor="center")
 
 
 def _grid_step(lens: Lens, unit: float) -> float:
     return round_step(32 * unit / lens.scale)
+
+
+def _plate(setting: Setting, step: float) -> Array:
+    """The corners (4, 2) of whole squares of the grid that lie under the mission."""
+    points, room = setting.outline[:, :2], setting.padding + setting.spacing / 2
+    left, near = np.floor((points.min(axis=0) - room) / step) * step
+    right, far = np.ceil((points.max(axis=0) + room) / step) * step
+    return np.array([[left, near], [right, near], [right, far], [left, far]])
+
+
+def _floor_grid(lens: Lens, setting: Setting, edge: Array, step: float) -> Array:
+    """The lines (L, 2, 2), in pixels, over the part of the floor that is in sight."""
+    corners = np.array([[0, 0], [0, 1], [1, 0], [1, 1]]) * lens.size
+    origin, *units = lens.pixels(setting.lifted(lens.center[:2] + step * np.array([[0, 0], [1, 0], [0, 1]])))
+    seen = lens.center[:2] + step * (corners - origin) @ np.linalg.pinv(np.array(units) - origin)
+    low, high = seen.min(axis=0), seen.max(axis=0)
+    if not lens.overhead:
+        low, high = np.maximum(low, edge.min(axis=0)), np.minimum(high, edge.max(axis=0))
+    return lens.pixels(setting.lifted(_lattice(low, high, step)))
+
+
+def _upright_grid(lens: Lens, step: float) -> Array:
+    """The same on a wall that faces the camera."""
+    middle, half = lens.axes[:2] @ lens.center, np.divide(lens.size, 2 * lens.scale)
+    return lens.pixels(_lattice(middle - half, middle + half, step) @ lens.axes[:2])
+
+
+def _lattice(low: Array, high: Array, step: float) -> Array:
+    """The lines (L, 2, 2) across a box, at the multiples of `step`; of a great many, only the first."""
+    xs, ys = (step * np.arange(math.ceil(a / step), b / step)[:400] for a, b in zip(low, high, strict=True))
+    lines = [[(x, low[1]), (x, high[1])] for x in xs] + [[(low[0], y), (high[0], y)] for y in ys]
+    return np.reshape(lines, (-1, 2, 2))

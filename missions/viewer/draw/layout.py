@@ -17,7 +17,7 @@ class Layout:
     panes: list[Rect]
     standings: Rect
     charts: list[Rect]
-    """Up to three: as many as can be read."""
+    """Up to four: as many as can be read."""
     legend: Rect
     timeline: Rect
     toolbar: Rect
@@ -40,7 +40,7 @@ def arrange(
     side = Rect(0, body.top, min(px(300), round(0.36 * body.width)), body.height)
     side.right = body.right
     rest = Rect(side.left, side.top + table + gap, side.width, side.height - table - gap)
-    count = max(0, min(3, rest.height // px(100)))
+    count = max(0, min(4, rest.height // px(100)))
     left = Rect(body.topleft, (body.width - side.width - gap, body.height))
     options = [(left, Rect(side.topleft, (side.width, table)), _tile(rest, count, 1, gap))]
 
@@ -48,8 +48,9 @@ def arrange(
     foot.bottom = body.bottom
     if foot.height < 0.4 * body.height and foot.width > px(900):
         rest = Rect(foot.left + side.width + gap, foot.top, foot.width - side.width - gap, foot.height)
+        count = min(4, rest.width // px(200))
         top = Rect(body.topleft, (body.width, body.height - foot.height - gap))
-        options.append((top, Rect(foot.topleft, (side.width, foot.height)), _tile(rest, 3, 3, gap)))
+        options.append((top, Rect(foot.topleft, (side.width, foot.height)), _tile(rest, count, count, gap)))
 
     def merit(layout: Layout) -> float:
         width, height = layout.panes[0].width, layout.panes[0].height - heading_height(layout.panes[0], px)

@@ -51,6 +51,13 @@ def dot(surface: pygame.Surface, at: tuple[float, float], radius: float, colour:
     surface.blit(_sprite(size, ring, colour, 0), (round(at[0]) - size // 4 - 2, round(at[1]) - size // 4 - 2))
 
 
+def ovals(surface: pygame.Surface, points: Array, radius: float, squash: float, colour: Colour) -> None:
+    """Small discs that lie flat on the ground, and so look `squash` times as high as wide."""
+    sprite = _oval(min(round(4 * radius), 4 * _LARGEST_SPRITE), round(squash, 1), colour)
+    corners = (points[_in_sight(surface, points, radius)] - np.divide(sprite.get_size(), 2)).round().tolist()
+    surface.blits(((sprite, corner) for corner in corners), False)  # type: ignore[arg-type]
+
+
 def specks(surface: pygame.Surface, points: Array, colour: Colour) -> None:
     """Single pixels."""
     x, y = points[_in_sight(surface, points)].astype(np.intp).T
@@ -63,6 +70,12 @@ def icon() -> pygame.Surface:
     for at, colour in zip([(16, 15), (16, 49), (47, 32)], colours, strict=True):
         dot(surface, at, 14, colour)
     return surface
+
+
+@lru_cache(64)
+def _oval(quarters: int, squash: float, colour: Colour) -> pygame.Surface:
+    disc = _sprite(quarters, 0.0, colour, 0)
+    return pygame.transform.smoothscale(disc, (disc.get_width(), max(2, round(squash * disc.get_height()))))
 
 
 @lru_cache(4096)

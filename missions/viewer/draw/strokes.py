@@ -11,6 +11,7 @@ from missions.results.palette import Colour
 
 _MOST_STEPS = 60_000
 """Lines that are longer than this many pixels together become dotted, so that the time stays bounded."""
+_MOST_DASHES = 5000
 
 
 def segments(
@@ -50,6 +51,20 @@ def segments(
     inks = (np.asarray(colours) @ (1 << np.array(surface.get_shifts()[:3]))).astype(np.uint32)
     shares = cover.ravel()[hit] * 255 * (opacity[owner] if isinstance(opacity, np.ndarray) else opacity)
     _blend(surface, places, shares.astype(np.uint8), inks[owner] if inks.ndim else inks)
+
+
+def loop(surface: pygame.Surface, corners: Array, colour: Colour, width: float) -> None:
+    segments(surface, corners, np.roll(corners, 1, axis=0), colour, width)
+
+
+def dashes(surface: pygame.Surface, points: Array, colour: Colour, width: float, dash: float, opacity: float) -> None:
+    """A line through the points, with dashes `dash` pixels long. They are counted from its end, and so stay put."""
+    along = np.append(0, lengths(np.diff(points[::-1], axis=0)).cumsum())
+    marks = np.arange(0, along[-1], max(2 * dash, along[-1] / _MOST_DASHES))
+    starts, ends = (
+        np.column_stack([np.interp(marks + lead, along, axis) for axis in points[::-1].T]) for lead in (0, dash)
+    )
+    segments(surface, starts, ends, colour, width, opacity)
 
 
 def arrows(surface: pygame.Surface, starts: Array, vectors: Array, colour: Colour, width: float) -> None:

@@ -1,6 +1,7 @@
 """A comparison flown on one clock: first the rehearsals, sped up, and then all the flights together."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from controllers.flight.forms import coupled_pairs
 from formation.arrays import Indices
@@ -9,7 +10,8 @@ from formation.route import INSTANT
 from missions.results import Results
 from missions.runner import Comparison
 from missions.runner.flight import Flight
-from missions.viewer.scene import DRAWN_LINKS, Pane, Scene, Setting
+from missions.viewer.scene import DRAWN_LINKS, Pane, Scene
+from missions.viewer.setting import Setting
 from missions.viewer.sources.diary import Diary
 
 REHEARSAL_SPEED = 6.0
@@ -104,7 +106,8 @@ class Live:
 
     def _open(self, name: str) -> None:
         self.doing = f"Computing the gain of {name}"
-        flight, self._diaries[name] = self.comparison.flight(name), Diary(self._setting.trailed)
+        flight = self.comparison.flight(name)
+        self._diaries[name] = Diary(self._setting.trailed, self._setting.world.dimensions)
         if not flight.rehearsing:
             self._diaries[name].offer(flight.simulator)
 
@@ -120,34 +123,20 @@ class Live:
             raise Refusal("Wait until every fleet has set off")
 
     def _pane(self, flight: Flight, links: bool) -> Pane:
-        simulator, learner, decomposition = flight.simulator, flight.learner, flight.decomposition
+        pane, learner, decomposition = Pane.of(flight.simulator, flight.name), flight.learner, flight.decomposition
+        if flight.rehearsing:
+            pane = replace(pane, J=0.0, J_u=0.0, contacts=None)
         going = "rehearsing" if flight.rehearsing else "waiting" if self._rehearsing() else "flying"
-        counts = not flight.rehearsing
-        return Pane(
-            run=flight.name,
+        return replace(
+            pane,
             active=flight.active,
-            q=simulator.state[:, :2],
-            v=simulator.state[:, 2:],
-            u=simulator.force,
-            d=simulator.disturbance(simulator.t),
-            h=simulator.target,
-            cost=simulator.route.leg.cost,
-            fleet=simulator.fleet,
-            t=simulator.t,
-            J=simulator.J * counts,
-            J_u=simulator.J_u * counts,
-            waypoint=simulator.route.index + 1,
-            state=simulator.status if simulator.status != "ok" else "arrived" if flight.done else going,
-            message=simulator.message,
-            history=self._diaries[flight.name].history if counts else None,
+            state=going if pane.state == "flying" else pane.state,
+            history=None if flight.rehearsing else self._diaries[flight.name].history,
             links=flight.links,
             pairs=self._coupled(flight) if links else None,
             labels=decomposition.labels if decomposition else None,
             learning=[(progress.phase, progress.share) for progress in learner.clusters] if learner else [],
             estimates=learner.estimates if learner else None,
-            contacts=simulator.contacts.collisions if counts else None,
-            touching=simulator.contacts.touching,
-            filtered=simulator.filtered,
         )
 
     def _coupled(self, flight: Flight) -> Indices | None:

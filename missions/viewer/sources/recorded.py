@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from controllers.flight.forms import coupled_pairs
-from formation.arrays import Array, Indices, lengths
+from formation.arrays import Array, Indices
 from formation.contacts import Contacts
 from formation.route import INSTANT
 from missions.errors import InputError, Problem
@@ -18,7 +18,8 @@ from missions.results import Run
 from missions.results.storage import MISSION, load_results
 from missions.runner.laws import fleet_history
 from missions.spec import load_mission, make_plan
-from missions.viewer.scene import DRAWN_LINKS, History, Pane, Scene, Setting
+from missions.viewer.scene import DRAWN_LINKS, History, Pane, Scene, deviations
+from missions.viewer.setting import Setting
 
 
 class Recorded:
@@ -72,7 +73,8 @@ class _Track:
             for entry in run.learning or ()
         ]
         if (flight := run.trajectory) is not None:
-            self._curves = np.column_stack([flight.J, flight.J_u, lengths(flight.q - flight.h).max(axis=1)])
+            worst = [distances.max(axis=1) for distances in deviations(flight.q - flight.h)]
+            self._curves, self._way = np.column_stack([flight.J, flight.J_u, *worst]), flight.h.mean(axis=1)
             self._paths = flight.q[:, setting.trailed]
 
     def pane(self, t: float) -> Pane:
@@ -96,7 +98,8 @@ class _Track:
         clusters = run.clusters or [] if final else clusters
         probing = bool(learning) and all(phase != "flying" for phase, _ in learning)
         ending = run.status if run.status != "ok" else "flying" if run.partial else "arrived"
-        q = between(flight.q)
+        q, leg = between(flight.q), world.legs[int(flight.waypoint[i]) - 1]
+        began, ends = np.searchsorted(flight.waypoint, flight.waypoint[i] + np.array([0, 1]))
         return Pane(
             run.controller,
             active,
@@ -114,6 +117,8 @@ class _Track:
             state=ending if i == last else "flying",
             message=run.message if i == last else None,
             history=History(flight.t[: i + 1], self._curves[: i + 1], self._paths[: i + 1]),
+            way=self._way[began:] if leg.reference is not None else None,
+            goal=flight.h[ends - 1] if leg.reference is not None or leg.speed is not None else None,
             links=0 if probing else run.links if final else None,
             pairs=self._pairs if final and not probing else None,
             labels=self._labels((final, active, cost), clusters) if len(clusters) > 1 else None,
