@@ -13,7 +13,7 @@ from scipy import sparse
 
 from decomposition import Decomposition
 from formation.arrays import Array
-from missions.reports.plane import MANY, dot_size, draw_agents, maps
+from missions.reports.plane import MANY, dot_size, draw_agents, maps, slanted
 from missions.reports.style import GREY, in_charge, key, title
 from missions.reports.text import legend
 from missions.results import Results
@@ -53,7 +53,9 @@ def clusters(results: Results, plan: Plan) -> Figure:
     shown = every[:_MOST_PANELS]
     places = [_places(plan, grouping.leg) for grouping in shown]
     figure, grid, scale = maps(len(shown), np.concatenate(places), len(plan.world.fleet))
-    for axes, grouping, points in zip(grid, shown, places, strict=True):
+    for (axes,), grouping, points in zip(grid, shown, places, strict=True):
+        if plan.world.dimensions == 3:
+            axes.set_axis_off()
         decomposition, cost = grouping.decomposition, legs[grouping.leg].cost
         since = f"waypoint {grouping.leg + 1}: " * any(other.leg for other in every)
         count = len(decomposition.clusters)
@@ -82,10 +84,11 @@ def clusters(results: Results, plan: Plan) -> Figure:
 
 
 def _places(plan: Plan, leg: int) -> Array:
-    """The formation that this leg's graph was made for, moved to where the fleet starts."""
+    """The formation that this leg's graph was made for, moved to where the fleet starts; if not level, seen aslant."""
     own = [index for index, waypoint in enumerate(plan.mission.waypoints[: leg + 1]) if waypoint.graph is not None]
     points = plan.world.legs[own[-1]].points if own else plan.world.start
-    return points - points.mean(axis=0) + plan.world.start.mean(axis=0)
+    points = points - points.mean(axis=0) + plan.world.start.mean(axis=0)
+    return slanted(points) if np.ptp(points[:, 2:], axis=0).sum() > 1e-6 else points[:, :2]
 
 
 def _draw_edges(axes: Axes, ends: Array, width: float, colour: str, dashes: str) -> None:

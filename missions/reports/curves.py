@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 
 from formation.arrays import Array, lengths
 from missions.reports.style import GREY, flown, key, label, panels, pens, run_names
-from missions.reports.text import legend
+from missions.reports.text import legend, literal
 from missions.results import Results, Run, Trajectory
 from missions.spec import Plan
 
@@ -19,13 +19,17 @@ Measures = dict[str, Callable[[Trajectory], Array]]
 _MARKERS = {"next waypoint": "o", "switch": "D", "ended early": "X"}
 _DRAWABLE = 1e100
 """Larger values, which only a diverging run has, would overflow an axis."""
+_NEGLIGIBLE = 1e-6
+"""An error in m that no robot could measure. Smaller ones are rounding, and get no room on an axis."""
+_DECADES = 4
+"""The most that an axis of errors spans, unless a run would then lie wholly below it."""
 
 
 def errors(results: Results, plan: Plan) -> Figure:
-    """max |e_i| and the root mean square of |e_i − mean e|, where e_i = q_i − h_i, in m."""
-    measures: Measures = {"largest distance to target (m)": lambda flight: lengths(flight.q - flight.h).max(axis=1)}
+    """max |e_i| and max |e_i − mean e|, where e_i = q_i − h_i, in m. Their peaks are the table's two errors."""
+    measures: Measures = {"off target, worst agent (m)": lambda flight: lengths(flight.q - flight.h).max(axis=1)}
     if len(plan.world.fleet) > 1:
-        measures["formation error, RMS (m)"] = _formation_error
+        measures["out of shape, worst agent (m)"] = _shape_error
     return _curves(results, plan, measures, logarithmic=True)
 
 
@@ -50,9 +54,9 @@ def _rms(vectors: Array) -> Array:
     return np.sqrt(np.einsum("tij,tij->t", vectors, vectors) / vectors.shape[1])
 
 
-def _formation_error(flight: Trajectory) -> Array:
+def _shape_error(flight: Trajectory) -> Array:
     offsets = flight.q - flight.h
-    return _rms(offsets - offsets.mean(axis=1, keepdims=True))
+    return lengths(offsets - offsets.mean(axis=1, keepdims=True)).max(axis=1)
 
 
 def _curves(
@@ -64,6 +68,10 @@ def _curves(
         with np.errstate(over="ignore", invalid="ignore"):
             curves = {run: np.minimum(measure(flight), _DRAWABLE) for run, flight in runs}
         low, high = _scale(axes, curves, logarithmic)
+        if logarithmic and (exact := [run.controller for run, curve in curves.items() if curve.max() < _NEGLIGIBLE]):
+            note = axes.text(0.5, 0.04, "", transform=axes.transAxes, ha="center", fontsize=8, color=GREY)
+            literal(note, f"{', '.join(exact)}: under 1 µm throughout", width=52)
+            note.set_bbox({"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1})
         for order, (run, flight) in enumerate(runs):
             # Earlier runs are drawn broader, so that one that a later run follows closely still shows.
             width, colour = 1 + 1.8 * (1 - (order + 1) / len(runs)), pen[run.controller]["color"]
@@ -96,12 +104,15 @@ def _events(run: Run, flight: Trajectory) -> dict[str, Array]:
 def _scale(axes: Axes, curves: dict[Run, Array], logarithmic: bool) -> tuple[float, float]:
     """Fit the runs that did not diverge, so that one that did flattens no other. Logarithms need a wide range."""
     sound = [curve for run, curve in curves.items() if run.status != "diverged"]
-    values = np.concatenate(sound or list(curves.values()))
-    values = values[values > 0]
-    if not len(values):
-        return axes.set_ylim(-0.05, 1)
-    if sound and not (logarithmic and values.max() > 30 * values.min()):
-        return axes.set_ylim(0, values.max() * (1.05 if len(sound) == len(curves) else 1.5))
+    least = _NEGLIGIBLE if logarithmic else 0.0
+    shown = [values for curve in sound or curves.values() if len(values := curve[curve > least])]
+    if not shown:
+        return axes.set_ylim(-0.05, 1) if not logarithmic else axes.set_ylim(-5e-5, 1e-3)
+    peaks = [float(values.max()) for values in shown]
+    # An error that starts from zero passes through every decade in its first instants, so the lowest tenth is left out.
+    low, high = min(float(np.quantile(values, 0.1 if sound else 0.02)) for values in shown), max(peaks)
+    if sound and not (logarithmic and high > 30 * low):
+        return axes.set_ylim(0, high * (1.05 if len(sound) == len(curves) else 1.5))
     axes.set_yscale("log")
-    low = max(values.min(), 1e-6 * values.max()) if sound else np.quantile(values, 0.02)
-    return axes.set_ylim(min(low / 1.5, values.max() / 30), values.max() * (1.5 if len(sound) == len(curves) else 10))
+    low = max(low, min(high / 10**_DECADES, min(peaks) / 10)) if sound else low
+    return axes.set_ylim(min(low / 1.5, high / 30), high * (1.5 if len(sound) == len(curves) else 10))

@@ -53,7 +53,7 @@ def _pattern(run: Run, plan: Plan) -> Mask | None:
     """From the gain where it was kept. Else from its structure: all pairs, adjacent clusters, or Ren's graph."""
     count = len(plan.world.fleet)
     if run.K is not None:
-        used = run.K.reshape(count, 2, count, 4).any(axis=(1, 3))
+        used = run.K.reshape(count, plan.world.dimensions, count, -1).any(axis=(1, 3))
         return (used | used.T) & ~np.eye(count, dtype=bool)
     if run.links == math.comb(count, 2):
         return ~np.eye(min(count, _CELLS), dtype=bool)

@@ -13,6 +13,7 @@ from missions.errors import InputError, Problem, printable, suggest
 from missions.reports.clusters import clusters, groupings
 from missions.reports.convergence import convergence
 from missions.reports.curves import costs, errors, forces
+from missions.reports.heights import heights
 from missions.reports.links import linked_runs, links
 from missions.reports.paths import paths
 from missions.reports.style import FORMATS, flown, run_names, save
@@ -35,9 +36,17 @@ class Plot:
 _PLOTS = (
     Plot("paths", "Paths", "Where the agents flew, and where they stood as each waypoint ended.", paths),
     Plot(
+        "heights",
+        "Heights",
+        "How high each agent flew. The grey band reaches from the lowest target to the highest.",
+        heights,
+        lambda results, plan: plan.world.dimensions == 3 and flown(results),
+    ),
+    Plot(
         "errors",
         "Errors",
-        "How far the worst agent is from its target, and how far the fleet is out of shape, wherever it is.",
+        "A fleet that lags as one body is off target, but in shape. It is out of shape by what remains once the "
+        "fleet's mean offset is taken away.",
         errors,
     ),
     Plot("forces", "Forces", "The forces that were really applied, without the disturbances.", forces),
@@ -62,10 +71,14 @@ _PLOTS = (
 PLOTS = {plot.stem: plot.draw for plot in _PLOTS}
 """Each plot by its file's stem."""
 
+_SIDE_BY_SIDE = 5
+"""The most runs in one table."""
 _TERMS = {
-    "J": "The whole cost, ∫ xᵀQx + uᵀRu dt: being out of formation, the leaders being off target, and force.",
-    "J_u": "The effort alone, ∫ uᵀu dt, in N² s. Lower is better for both.",
-    "gap to LQR": "How much more J is than under the LQR, which knows the true model and links every pair.",
+    "J": "The whole cost of errors and force, ∫ xᵀQx + uᵀRu dt. Lower is better.",
+    "J_u": "The effort alone, ∫ uᵀu dt, in N² s.",
+    "gap to LQR": "How much more J is than under the LQR, which knows the model and links every pair.",
+    "tracking error": "The farthest that any agent was from its target.",
+    "shape error": "The same, once the fleet's mean offset is taken away.",
     "links": "The pairs of agents that must communicate. Fewer is cheaper.",
     "contacts": "How often an agent touched another, or an obstacle.",
     "filter acted": "The share of samples at which the safety filter changed a force.",
@@ -99,7 +112,6 @@ def write_report(results: Results, plan: Plan, folder: Path, formats: Sequence[s
         facts=_facts(results, plan),
         table=_table(headings, rows, results, plan) if rows else "<p>Nothing was flown.</p>",
         remarks="".join(f"<li>{_text(line)}</li>" for line in [*remarks(results), *results.warnings]),
-        terms="".join(f"<dt>{term}</dt><dd>{_TERMS[term]}</dd>" for term in headings if term in _TERMS),
         plots="\n".join(sections),
     )
     (folder / "report.html").write_text(page, encoding="utf-8")
@@ -118,16 +130,23 @@ def _facts(results: Results, plan: Plan) -> str:
 
 
 def _table(headings: list[str], rows: list[list[str]], results: Results, plan: Plan) -> str:
-    colours = controller_colours(run_names(results, plan))
-    lines = ["<tr>" + "".join(f'<th scope="col">{_text(heading)}</th>' for heading in headings) + "</tr>"]
-    for run, (name, status, *cells) in zip(results.runs, rows, strict=True):
-        lines.append(
-            f'<tr><th scope="row"><i style="background: rgb{colours[run.controller]}"></i>{_text(name)}</th>'
-            f'<td class="{"ok" if status == "ok" else "amiss"}">{_text(status)}</td>'
-            + "".join(f"<td>{_text(cell)}</td>" for cell in cells)
-            + "</tr>"
-        )
-    return "<table>\n" + "\n".join(lines) + "\n</table>"
+    """A column for each run and a row for each measure, so that the page is never too narrow for the measures."""
+    colours, tables = controller_colours(run_names(results, plan)), []
+    for first in range(0, len(rows), _SIDE_BY_SIDE):
+        runs, part = results.runs[first:][:_SIDE_BY_SIDE], rows[first:][:_SIDE_BY_SIDE]
+        names, *measures = zip(*part, strict=True)
+        heads = [
+            f'<th scope="col"><i style="background: rgb{colours[run.controller]}"></i>{_text(name)}</th>'
+            for run, name in zip(runs, names, strict=True)
+        ]
+        lines = [f"<tr><td></td>{''.join(heads)}</tr>"]
+        for heading, cells in zip(headings[1:], measures, strict=True):
+            meaning = f"<small>{_TERMS[heading]}</small>" if heading in _TERMS and not first else ""
+            opening = ['<td class="amiss">' if heading == "status" and cell != "ok" else "<td>" for cell in cells]
+            values = "".join(f"{tag}{_text(cell)}</td>" for tag, cell in zip(opening, cells, strict=True))
+            lines.append(f'<tr><th scope="row">{_text(heading)}{meaning}</th>{values}</tr>')
+        tables.append("<table>\n" + "\n".join(lines) + "\n</table>")
+    return "\n".join(tables)
 
 
 def _section(plot: Plot, png: bytes, inches: float) -> str:

@@ -1,4 +1,6 @@
-"""Where the agents flew, a panel for each run."""
+"""Where the agents flew, a panel for each run: from above and, in three dimensions, also from the side."""
+
+import math
 
 import numpy as np
 from matplotlib import patches
@@ -10,58 +12,68 @@ from matplotlib.lines import Line2D
 
 from formation.arrays import Array
 from formation.obstacles import Circle, Obstacle
-from missions.reports.plane import dot_size, draw_agents, draw_marks, maps
-from missions.reports.style import GREY, flown, key, label, pens, run_names, title
+from formation.world import World
+from missions.reports.plane import TOP, dot_size, draw_agents, draw_marks, maps, side_view
+from missions.reports.style import GREY, flown, key, label, pens, run_names, spread, title, traced
 from missions.reports.text import legend
 from missions.results import Results, Run, Trajectory
 from missions.spec import Plan
 
-_MOST_PATHS, _MOST_SAMPLES, _MOST_WAYPOINTS = 100, 2000, 12
-_OBSTACLE = "0.8"
+_MOST_SAMPLES, _MOST_WAYPOINTS = 2000, 12
+_OBSTACLE, _LOW_OBSTACLE, _ARENA = "0.78", "0.9", "0.45"
+_FAR = 1e4
+"""Metres beyond the view to which an obstacle without a top or a bottom is drawn."""
 
 
 def paths(results: Results, plan: Plan) -> Figure:
     """Paths from the start, with the fleet and its targets as each waypoint ended. A large fleet's are a sample."""
     runs, world = flown(results), plan.world
-    count, pen = len(world.fleet), pens(run_names(results, plan))
-    figure, grid, scale = maps(len(runs), np.concatenate([_extent(run, flight) for run, flight in runs]), count)
-    size = min(dot_size(points, scale, 4.5) for points in (world.start, world.legs[-1].points))
-    traced = np.random.default_rng(0).permutation(count)[:_MOST_PATHS]
+    count, pen, sample = len(world.fleet), pens(run_names(results, plan)), traced(len(world.fleet))
+    extent = _with_arena(np.concatenate([_extent(run, flight) for run, flight in runs]), world)
+    views = (TOP,) if world.dimensions == 2 else (TOP, side_view(extent))
+    figure, grid, scale = maps(len(runs), extent, count, views)
+    size = min(dot_size(points[:, :2], scale, 4.5) for points in (world.start, world.legs[-1].points))
     edge = min(0.7, size / 5)
-    for axes, (run, flight) in zip(grid, runs, strict=True):
-        colour = pen[run.controller]["color"]
-        title(axes, label(run))
-        axes.add_collection(PatchCollection([_patch(o) for o in world.obstacles], color=_OBSTACLE), autolim=False)
-        trails = flight.q[:, traced][_spread(len(flight.t), _MOST_SAMPLES)].swapaxes(0, 1)
-        lines = LineCollection(list(_near(axes, trails)), colors=[colour], linewidths=0.7 if count <= 30 else 0.4)
-        axes.add_collection(lines, autolim=False).set_alpha(0.7)
-        draw_marks(axes, flight.q[0], size, facecolors="white", edgecolors=GREY, linewidths=edge)
-        ends = np.flatnonzero(np.diff(flight.waypoint, append=0))
-        for end in ends[_spread(len(ends), _MOST_WAYPOINTS)]:
-            draw_marks(axes, flight.h[end], 1.7 * size, marker="+", color="black", linewidths=edge)
-            leaders = world.legs[flight.waypoint[end] - 1].cost.leaders
-            draw_agents(axes, _near(axes, flight.q[end]), leaders, size, colour)
+    for subject, (run, flight) in zip(grid, runs, strict=True):
+        colour, ends = pen[run.controller]["color"], np.flatnonzero(np.diff(flight.waypoint, append=0))
+        title(subject[0], label(run))
+        for axes, view in zip(subject, views, strict=True):
+            _draw_world(axes, world, view)
+            trails = flight.q[spread(len(flight.t), _MOST_SAMPLES)[:, None], sample].swapaxes(0, 1)[..., view]
+            lines = LineCollection(list(_near(axes, trails)), colors=[colour], linewidths=0.7 if count <= 30 else 0.4)
+            axes.add_collection(lines, autolim=False).set_alpha(0.6 if count <= 30 else 0.3)
+            draw_marks(axes, flight.q[0][:, view], size, facecolors="white", edgecolors=GREY, linewidths=edge)
+            for end in ends[spread(len(ends), _MOST_WAYPOINTS)]:
+                draw_marks(axes, flight.h[end][:, view], 1.7 * size, marker="+", color="black", linewidths=edge)
+                leaders = world.legs[flight.waypoint[end] - 1].cost.leaders
+                draw_agents(axes, _near(axes, flight.q[end][:, view]), leaders, size, colour)
 
     entries: list[tuple[Artist, str]] = [
         (key("o", markerfacecolor="white"), "start"),
-        (Line2D([], [], color=GREY, linewidth=0.7), "path" if count == len(traced) else f"{len(traced)} of the paths"),
+        (Line2D([], [], color=GREY, linewidth=0.7), "path" if count == len(sample) else f"{len(sample)} of the paths"),
         (key("+", color="black", markersize=7), "target"),
         (key("o"), "follower"),
         (key("*", markersize=9), "leader"),
     ]
-    legend(figure, entries + [(patches.Patch(color=_OBSTACLE), "obstacle")] * bool(world.obstacles))
+    kinds = {"obstacle": _OBSTACLE, "low obstacle": _LOW_OBSTACLE}
+    shades = {_shade(obstacle) for obstacle in world.obstacles}
+    entries += [(patches.Patch(color=shade), name) for name, shade in kinds.items() if shade in shades]
+    legend(figure, entries + [(patches.Patch(fill=False, edgecolor=_ARENA), "arena")] * (world.arena is not None))
     return figure
 
 
 def _extent(run: Run, flight: Trajectory) -> Array:
     """Corners of what must be in view. A diverging run may leave it."""
     parts = [flight.q[:1] if run.status == "diverged" else flight.q, flight.h]
-    return np.array([[bound(part[..., axis]) for axis in (0, 1)] for part in parts for bound in (np.min, np.max)])
+    return np.array([bound(bound(part, axis=0), axis=0) for part in parts for bound in (np.min, np.max)])
 
 
-def _spread(count: int, most: int) -> np.ndarray:
-    """At most `most` indices, evenly spaced from the first to the last."""
-    return np.linspace(0, count - 1, min(count, most)).round().astype(int)
+def _with_arena(points: Array, world: World) -> Array:
+    """And the corners of the arena's floor, unless that is far larger."""
+    if world.arena is None:
+        return points
+    corners = np.pad(np.array(world.arena.outline.bounds), ((0, 0), (0, world.dimensions - 2)))
+    return np.vstack([points, corners]) if np.ptp(corners, axis=0).max() < 3 * np.ptp(points, axis=0).max() else points
 
 
 def _near(axes: Axes, points: Array) -> Array:
@@ -71,7 +83,27 @@ def _near(axes: Axes, points: Array) -> Array:
     return np.where(np.abs(points - centre) < 1000 * (right - left), points, np.nan)
 
 
-def _patch(obstacle: Obstacle) -> patches.Patch:
-    if isinstance(obstacle, Circle):
-        return patches.Circle(tuple(obstacle.center), obstacle.radius)
-    return patches.Polygon(obstacle.vertices)
+def _draw_world(axes: Axes, world: World, view: tuple[int, int]) -> None:
+    """From the side, obstacles are faint: the fleet may pass in front of them or behind."""
+    floor = axes.get_ylim()[0] - _FAR if world.arena is None else 0.0
+    ceiling = min(axes.get_ylim()[1] + _FAR, math.inf if world.arena is None else world.arena.ceiling)
+    shapes = [_patch(obstacle, view, floor, min(obstacle.height, ceiling)) for obstacle in world.obstacles]
+    colours, opacity = [_shade(obstacle) for obstacle in world.obstacles], 1.0 if view == TOP else 0.5
+    style = {"facecolors": colours, "edgecolors": "0.65", "linewidths": 0.4, "alpha": opacity}
+    axes.add_collection(PatchCollection(shapes, **style), autolim=False)
+    if world.arena is not None:
+        bounds = _patch(world.arena.outline, view, floor, ceiling)
+        axes.add_collection(PatchCollection([bounds], facecolors="none", edgecolors=_ARENA), autolim=False)
+
+
+def _shade(obstacle: Obstacle) -> str:
+    return _OBSTACLE if obstacle.height == math.inf else _LOW_OBSTACLE
+
+
+def _patch(outline: Obstacle, view: tuple[int, int], bottom: float, top: float) -> patches.Patch:
+    if view != TOP:
+        left, right = (corner[view[0]] for corner in outline.bounds)
+        return patches.Rectangle((left, bottom), right - left, top - bottom)
+    if isinstance(outline, Circle):
+        return patches.Circle(tuple(outline.center), outline.radius)
+    return patches.Polygon(outline.vertices)

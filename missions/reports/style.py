@@ -6,10 +6,12 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from formation.arrays import Indices
 from missions.reports.text import literal
 from missions.results import Results, Run, Trajectory
 from missions.results.palette import controller_colours
@@ -20,6 +22,7 @@ WIDTH = 7.2
 """In inches."""
 GREY = "0.35"
 
+_MOST_TRACED = 100
 _DASHES = ("-", "--", ":", "-.")
 _UNDATED: dict[str, dict[str, None]] = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
 
@@ -74,6 +77,16 @@ def key(marker: str, color: str = GREY, markersize: float = 5, **style: Any) -> 
 def flown(results: Results) -> list[tuple[Run, Trajectory]]:
     """The runs that set off."""
     return [(run, run.trajectory) for run in results.runs if run.trajectory is not None]
+
+
+def traced(count: int, most: int = _MOST_TRACED) -> Indices:
+    """The agents that get a line each: all, or of a large fleet always the same sample."""
+    return np.sort(np.random.default_rng(0).permutation(count)[:most])
+
+
+def spread(count: int, most: int) -> Indices:
+    """At most `most` indices, evenly spaced from the first to the last."""
+    return np.linspace(0, count - 1, min(count, most)).round().astype(np.intp)
 
 
 def label(run: Run) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from formation.arrays import Array, Indices
+from formation.obstacles import Circle, Obstacle
 from formation.reference import Reference
 from formation.world import World
 from missions.results.palette import Colour, controller_colours
@@ -54,7 +55,7 @@ class Setting:
         """(P, d): what a view of the whole mission must hold. That includes the arena, unless it is far larger."""
         points = self._flown
         if self.world.arena is not None:
-            corners = extremes(self.lifted(self.world.arena.outline.corners))
+            corners = extremes(self.lifted(corners_of(self.world.arena.outline)))
             if np.ptp(corners, axis=0).max() < 3 * np.ptp(points, axis=0).max():
                 points = np.vstack([points, corners])
         return np.vstack([points, self.lifted(points)])
@@ -98,6 +99,14 @@ class Setting:
     def trailed(self) -> Indices:
         count = len(self.world.fleet)
         return np.sort(np.random.default_rng(0).permutation(count)[:TRAILED])
+
+
+def corners_of(outline: Obstacle) -> Array:
+    """(V, 2), in order. A circle is given 48."""
+    if not isinstance(outline, Circle):
+        return outline.vertices
+    turns = np.linspace(0, 2 * np.pi, 48, endpoint=False)
+    return outline.center + outline.radius * np.column_stack([np.cos(turns), np.sin(turns)])
 
 
 def extremes(points: Array) -> Array:

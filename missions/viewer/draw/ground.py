@@ -10,7 +10,7 @@ from missions.viewer.draw import strokes
 from missions.viewer.draw.painter import Painter
 from missions.viewer.draw.theme import FAINT, FLOOR, GRID, MUTED, PAGE, PAPER, RULE, tint
 from missions.viewer.lens import Lens
-from missions.viewer.setting import Setting
+from missions.viewer.setting import Setting, corners_of
 
 _CLEAR = (255, 0, 255)
 
@@ -24,7 +24,7 @@ def round_step(least: float) -> float:
 def draw_ground(surface: pygame.Surface, lens: Lens, setting: Setting, unit: float, grid: bool = True) -> None:
     """Seen from above the floor is endless, or the arena. Seen aslant it is a plate, and from the side a line."""
     arena, step = setting.world.arena, _grid_step(lens, unit)
-    edge = _plate(setting, step) if arena is None else arena.outline.corners
+    edge = _plate(setting, step) if arena is None else corners_of(arena.outline)
     floor, level = lens.pixels(setting.lifted(edge)), lens.angles.elevation == 0
     surface.fill(PAPER if lens.overhead or level else FLOOR)
     if grid:

@@ -11,7 +11,7 @@ from missions.viewer.draw.ground import draw_ground
 from missions.viewer.draw.painter import Painter
 from missions.viewer.draw.theme import FAINT, MUTED, RULE, tint
 from missions.viewer.lens import Lens
-from missions.viewer.setting import Setting
+from missions.viewer.setting import Setting, corners_of
 
 _LIGHT = np.array([-0.6, -0.8])
 """The direction in which walls are lightest."""
@@ -25,8 +25,8 @@ class Scenery:
         draw_ground(self.picture, lens, setting, unit, grid)
         self._which: pygame.Surface | None = None
         """In a slanted view, the number from 1 of the obstacle that each pixel shows."""
-        self._outlines = [obstacle.corners for obstacle in setting.world.obstacles]
-        self._tops = np.array([min(obstacle.height, setting.sky) for obstacle in setting.world.obstacles])
+        self._outlines = [corners_of(obstacle) for obstacle in setting.world.obstacles]
+        self._tops = np.clip([obstacle.height for obstacle in setting.world.obstacles], setting.ground, setting.sky)
         if self._outlines and lens.overhead:
             self._draw_plans(2.0 if grid else 1.0)
         elif self._outlines:
