@@ -27,7 +27,8 @@ def heights(results: Results, plan: Plan) -> Figure:
     reached = [0.0] * (world.dimensions == 2) + limits[:1]
     for axes, (run, flight) in zip(grid, runs, strict=True):
         kept = spread(len(flight.t), _MOST_SAMPLES)
-        t, z, aims = flight.t[kept], flight.q[kept[:, None], sample, 2:].sum(axis=-1), flight.h[kept, :, 2:].sum(axis=-1)
+        t, z = flight.t[kept], flight.q[kept[:, None], sample, 2:].sum(axis=-1)
+        aims = flight.h[kept, :, 2:].sum(axis=-1)
         reached += [bound(part) for part in [aims, *[z] * (run.status != "diverged")] for bound in (np.min, np.max)]
         axes.fill_between(t, aims.min(axis=1), aims.max(axis=1), color=_TARGETS)
         lines = [np.column_stack([t, one.clip(-1e6, 1e6)]) for one in z.T]
@@ -44,6 +45,8 @@ def heights(results: Results, plan: Plan) -> Figure:
 
     agents = "agent" if len(sample) == len(world.fleet) else f"{len(sample)} of the agents"
     entries: list[tuple[Artist, str]] = [(Line2D([], [], color=GREY), agents), (Patch(color=_TARGETS), "targets")]
-    bounds = (Line2D([], [], color=GREY, linestyle="--", linewidth=0.8), " and ".join(["floor", "ceiling"][: len(limits)]))
-    legend(figure, entries + [bounds] * bool(limits))
+    if limits:
+        name = "floor and ceiling" if len(limits) > 1 else "floor"
+        entries.append((Line2D([], [], color=GREY, linestyle="--", linewidth=0.8), name))
+    legend(figure, entries)
     return figure

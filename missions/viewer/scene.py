@@ -95,7 +95,7 @@ class Pane:
             v=simulator.velocity,
             u=simulator.force,
             d=simulator.disturbance(simulator.t),
-            h=route.target(simulator.t).position,
+            h=simulator.target,
             cost=route.leg.cost,
             fleet=simulator.fleet,
             t=simulator.t,

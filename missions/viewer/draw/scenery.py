@@ -55,7 +55,8 @@ class Scenery:
         outlines = [self.lens.pixels(self.setting.lifted(outline)) for outline in self._outlines]
         for obstacle, corners in zip(self.setting.world.obstacles, outlines, strict=True):
             if self._in_sight(corners):
-                pygame.draw.polygon(self.picture, tint(RULE, 1 if obstacle.height == math.inf else 0.5), corners.tolist())
+                colour = RULE if obstacle.height == math.inf else tint(RULE, 0.5)
+                pygame.draw.polygon(self.picture, colour, corners.tolist())
         following = np.vstack([np.roll(corners, 1, axis=0) for corners in outlines])
         strokes.segments(self.picture, np.vstack(outlines), following, FAINT, width)
 

@@ -28,7 +28,7 @@ class Diary:
             kept = self._rows[::2]
             self._rows, self._count, self._period = np.vstack([kept, kept]), len(kept), 2 * self._period
         q, row = simulator.position, self._rows[self._count]
-        tracking, shape = deviations(q - simulator.route.target(simulator.t).position)
+        tracking, shape = deviations(q - simulator.target)
         row[:_HEAD] = simulator.t, simulator.J, simulator.J_u, tracking.max(), shape.max()
         row[_HEAD:] = q[self._trailed].ravel()
         self._count += 1

@@ -70,6 +70,8 @@ def test_the_links_drawn_are_those_counted(use, mission):
 
 
 def test_zoom_pan_follow_and_fit(user):
+    user.press("f")
+    user.settle()
     fitted = user.screen.fields[0].lens
     user.press("z", "z", "x")
     assert user.screen.fields[0].lens.scale == pytest.approx(1.25 * fitted.scale)
@@ -77,8 +79,8 @@ def test_zoom_pan_follow_and_fit(user):
     assert (user.screen.fields[0].lens.center > fitted.center).all()
     user.press("c")
     user.settle()
-    agents = np.vstack([pane.q for pane in user.scene.panes])
-    assert user.session.camera.center == pytest.approx((agents.min(axis=0) + agents.max(axis=0)) / 2, abs=0.02)
+    framed = np.vstack([points for pane in user.scene.panes for points in (pane.q, pane.h)])
+    assert user.session.camera.center == pytest.approx((framed.min(axis=0) + framed.max(axis=0)) / 2, abs=0.02)
     user.press("f")
     user.settle()
     assert user.screen.fields[0].lens.scale == pytest.approx(fitted.scale, rel=0.01)

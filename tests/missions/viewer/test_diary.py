@@ -6,9 +6,9 @@ from missions.viewer.sources.diary import Diary
 
 
 def test_a_long_flight_is_thinned_and_an_earlier_history_stays_true():
-    diary, state = Diary(np.arange(2)), np.zeros((2, 4))
+    diary, q = Diary(np.arange(2), 2), np.zeros((2, 2))
     for index in range(10_000):
-        diary.offer(SimpleNamespace(t=index / 20, J=index, J_u=0, state=state, target=state[:, :2], done=False))
+        diary.offer(SimpleNamespace(t=index / 20, J=index, J_u=0, position=q, target=q, done=False))
         if index == 4000:
             earlier = diary.history
     history = diary.history
