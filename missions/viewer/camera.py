@@ -72,14 +72,15 @@ class Camera:
         self.mode, self.center = "free", self.center + metres
 
     def zoom(self, factor: float, about: Array | None = None) -> None:
-        """Come `factor` times closer. A camera that does not follow keeps the point `about` in its place."""
+        """Come `factor` times closer, and keep the point `about` in its place. Without one, following goes on."""
         widest = float(self.extent.max())
         factor = widest / float(np.clip(widest / factor, *np.multiply(_ZOOM, self._size)))
-        if self.mode == "follow":
-            self._leave_clamp()
+        self._leave_clamp()
+        if self.mode == "follow" and about is None:
             self._closeness *= factor
         else:
-            self.pan(0 * self.center if about is None else (about - self.center) * (1 - 1 / factor))
+            self.mode = "free"
+            self.center = self.center if about is None else about + (self.center - about) / factor
         self.extent = self.extent / factor
 
     def orbit(self, azimuth: float, elevation: float) -> None:
