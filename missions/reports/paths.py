@@ -89,8 +89,8 @@ def _draw_world(axes: Axes, world: World, view: tuple[int, int]) -> None:
     ceiling = min(axes.get_ylim()[1] + _FAR, math.inf if world.arena is None else world.arena.ceiling)
     shapes = [_patch(obstacle, view, floor, min(obstacle.height, ceiling)) for obstacle in world.obstacles]
     colours, opacity = [_shade(obstacle) for obstacle in world.obstacles], 1.0 if view == TOP else 0.5
-    style = {"facecolors": colours, "edgecolors": "0.65", "linewidths": 0.4, "alpha": opacity}
-    axes.add_collection(PatchCollection(shapes, **style), autolim=False)
+    solids = PatchCollection(shapes, facecolors=colours, edgecolors="0.65", linewidths=0.4, alpha=opacity)
+    axes.add_collection(solids, autolim=False)
     if world.arena is not None:
         bounds = _patch(world.arena.outline, view, floor, ceiling)
         axes.add_collection(PatchCollection([bounds], facecolors="none", edgecolors=_ARENA), autolim=False)
