@@ -96,7 +96,8 @@ def label(run: Run) -> str:
     return f"{name} ({ending})" if ending else name
 
 
-def save(figure: Figure, path: Path) -> None:
+def save(figure: Figure, path: Path, description: str | None = None) -> None:
     """In the format of the path's ending, with no date in it. A PDF embeds TrueType fonts, as publishers ask."""
+    described = {} if description is None else {"Subject" if path.suffix == ".pdf" else "Description": description}
     with matplotlib.rc_context({"pdf.fonttype": 42, "svg.hashsalt": path.name}):
-        figure.savefig(path, dpi=200, metadata=_UNDATED.get(path.suffix))
+        figure.savefig(path, dpi=200, metadata={**_UNDATED.get(path.suffix, {}), **described})

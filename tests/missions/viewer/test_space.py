@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from missions.results.palette import controller_colours
-from missions.results.storage import save_results
 from missions.runner import Comparison, prepare
 from missions.viewer import render
 from missions.viewer.draw.scenery import Scenery
@@ -97,7 +96,7 @@ def test_what_is_hidden_is_what_a_ray_to_the_viewer_finds_behind_an_obstacle(ang
 def test_a_replay_shows_the_heights_that_were_flown(use, tmp_path):
     comparison = Comparison(prepare(SPACE))
     comparison.fly()
-    save_results(results := comparison.results(), comparison.mission_files(), tmp_path / "run")
+    (results := comparison.results()).save(tmp_path / "run", plots=None)
     user = use(Recorded(tmp_path / "run"))
     user.until(lambda: user.session.ended)
     user.press("escape", "l", "u", "o")
