@@ -30,7 +30,7 @@ def heights(results: Results, plan: Plan) -> Figure:
         t, z = flight.t[kept], flight.q[kept[:, None], sample, 2:].sum(axis=-1)
         aims = flight.h[kept, :, 2:].sum(axis=-1)
         reached += [bound(part) for part in [aims, *[z] * (run.status != "diverged")] for bound in (np.min, np.max)]
-        axes.fill_between(t, aims.min(axis=1), aims.max(axis=1), color=_TARGETS)
+        axes.fill_between(t, aims.min(axis=1), aims.max(axis=1), color=_TARGETS, linewidth=2)
         lines = [np.column_stack([t, one.clip(-1e6, 1e6)]) for one in z.T]
         width = 0.8 if len(sample) <= 30 else 0.4
         axes.add_collection(LineCollection(lines, colors=[pen[run.controller]["color"]], linewidths=width, alpha=0.7))

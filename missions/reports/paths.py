@@ -36,8 +36,8 @@ def paths(results: Results, plan: Plan) -> Figure:
     edge = min(0.7, size / 5)
     for subject, (run, flight) in zip(grid, runs, strict=True):
         colour, ends = pen[run.controller]["color"], np.flatnonzero(np.diff(flight.waypoint, append=0))
-        title(subject[0], label(run))
         for axes, view in zip(subject, views, strict=True):
+            title(axes, label(run) + (", from above" if view == TOP else ", from the side") * (len(views) > 1))
             _draw_world(axes, world, view)
             trails = flight.q[spread(len(flight.t), _MOST_SAMPLES)[:, None], sample].swapaxes(0, 1)[..., view]
             lines = LineCollection(list(_near(axes, trails)), colors=[colour], linewidths=0.7 if count <= 30 else 0.4)

@@ -25,34 +25,29 @@ def side_view(points: Array) -> tuple[int, int]:
 def maps(
     count: int, points: Array, agents: int, views: tuple[tuple[int, int], ...] = (TOP,)
 ) -> tuple[Figure, list[list[Axes]], float]:
-    """For each of `count` subjects, a panel for each view, one below the other, that frames the points (P, d).
+    """For each of `count` subjects, a panel for each view that frames the points (P, d).
 
-    All have equal axes and one scale, which is given too, in points to a metre.
+    All have equal axes and one scale, which is given too, in points to a metre. Several views stand side by side.
     """
     low, high = points.min(axis=0), points.max(axis=0)
-    size = high - low + 0.12 * ((high - low).max() or 10.0)
-    across = max(max(size[right], 0.6 * size[up]) for right, up in views)
-    heights = [max(size[up], 0.2 * across) for _, up in views]
-    shape = sum(heights) / across
-    columns = min(count, 3, max(1, round(math.sqrt(count * shape * 1.5))))
-    columns = 3 if (count, columns) == (3, 2) else columns
-    inches = min((WIDTH - 0.6) / columns - 0.15, (3.6 if agents <= 50 else 5.5) * len(views) ** 0.5 / shape)
-    width, rows = max(columns * (inches + 0.15) + 0.6, 4.5), -(-count // columns)
-    figure, grid = panels(rows * columns * len(views), columns, (inches * shape + 0.6) / len(views), width)
-    figure.set_figheight(figure.get_figheight() + 0.5 + 0.3 * rows * (len(views) - 1))
-    grid[0].get_gridspec().set_height_ratios(heights * rows)  # type: ignore[union-attr]
-    subjects = np.reshape(np.array(grid, object), (rows, len(views), columns)).swapaxes(1, 2).reshape(-1, len(views))
-    for axes in subjects[count:].flat:
-        axes.remove()
-    middle, shared = (low + high) / 2, len({right for right, _ in views}) == 1
-    for index, subject in enumerate(subjects[:count]):
-        for axes, (right, up), height in zip(subject, views, heights, strict=True):
-            axes.set_xlim(middle[right] - across / 2, middle[right] + across / 2)
-            axes.set(ylim=(middle[up] - height / 2, middle[up] + height / 2), aspect="equal")
-            lowest, first = not shared or (index + columns >= count and axes is subject[-1]), index % columns == 0
-            axes.set(xlabel=f"{'xyz'[right]} (m)" * lowest, ylabel=f"{'xyz'[up]} (m)" * first)
-            axes.tick_params(labelbottom=lowest, labelleft=first)
-    return figure, subjects[:count].tolist(), 72 * inches / across
+    middle, size = (low + high) / 2, high - low + 0.12 * ((high - low).max() or 10.0)
+    across, upwards = np.max([size[list(view)] for view in views], axis=0)
+    across, upwards = max(across, 0.6 * upwards), max(upwards, 0.2 * across)
+    shape, several = upwards / across, len(views) > 1
+    columns = len(views) if several else min(count, 3, max(1, round(math.sqrt(count * shape * 1.5))))
+    gap = 0.65 if several else 0.15
+    inches = min((WIDTH - 0.6) / columns - gap, (3.6 if agents <= 50 else 5.5) / shape)
+    width = max(columns * (inches + gap) + 0.6, 4.5)
+    figure, grid = panels(count * len(views), columns, inches * shape + 0.6, width)
+    figure.set_figheight(figure.get_figheight() + 0.5)
+    for index, (axes, (right, up)) in enumerate(zip(grid, views * count, strict=True)):
+        axes.set_xlim(middle[right] - across / 2, middle[right] + across / 2)
+        bottom = middle[up] - (upwards if up == 1 else size[up]) / 2
+        axes.set(ylim=(bottom, bottom + upwards), aspect="equal")
+        lowest, first = index + columns >= len(grid), several or index % columns == 0
+        axes.set(xlabel=f"{'xyz'[right]} (m)" * lowest, ylabel=f"{'xyz'[up]} (m)" * first)
+        axes.tick_params(labelbottom=lowest, labelleft=first)
+    return figure, [grid[index:][: len(views)] for index in range(0, len(grid), len(views))], 72 * inches / across
 
 
 def slanted(points: Array) -> Array:

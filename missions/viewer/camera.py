@@ -12,8 +12,8 @@ from missions.viewer.setting import Setting, extremes
 
 _EASING = 0.3
 """The time constant in s of the camera's own moves."""
-_MARGIN = {"fit": 1.06, "follow": 1.4}
-"""The view over what it frames. A fleet that is followed needs room ahead of it."""
+_MARGIN = {"fit": 0.06, "follow": 0.3}
+"""What a view adds to its width and height, as a share of the lesser. A fleet that is followed needs room ahead."""
 _ZOOM = (1 / 200, 20)
 """The least and the greatest view, as multiples of the mission's size."""
 _SPIN = 12.0
@@ -59,7 +59,7 @@ class Camera:
 
     def framing(self, points: Array) -> Array:
         """The width and height in m that a formation and its shadow take up."""
-        return self._frame(np.vstack([points, self._setting.lifted(points)]), 1.0)[1]
+        return self._frame(np.vstack([points, self._setting.lifted(points)]), 0.0)[1]
 
     def fit(self) -> None:
         self.mode, self._closeness, self._seen = "fit", 1.0, {}
@@ -148,7 +148,8 @@ class Camera:
         axes = self.angles.axes(points.shape[1])
         seen = points @ axes.T
         low, high = seen.min(axis=0), seen.max(axis=0)
-        return (low + high) / 2 @ axes, ((high - low)[:2] + 2 * self._setting.padding) * margin
+        extent = (high - low)[:2] + 2 * self._setting.padding
+        return (low + high) / 2 @ axes, extent + margin * extent.min()
 
     def _leave_clamp(self) -> None:
         """Go on from the centre that is shown, which `lens` may have shifted."""

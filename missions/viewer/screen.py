@@ -54,7 +54,7 @@ class Screen:
         painter, scene, view, shown = self._painter, session.scene, session.view, session.shown
         groups = [shown] if "overlay" in view.layers else [[pane] for pane in shown]
         rows = self._controls and scene.setting.recorded is not None, self._controls
-        layout = arrange(size, painter.px, len(groups), len(shown), _aspect(scene.setting), rows)
+        layout = arrange(size, painter.px, len(groups), len(shown), _aspects(scene.setting), rows)
 
         painter.canvas.fill(PAGE)
         draw_title(painter, layout.title, scene, session.playback, view.page)
@@ -172,12 +172,12 @@ class Screen:
 
 
 @lru_cache(1)
-def _aspect(setting: Setting) -> float:
-    """Width over height of the view that follows a fleet to its waypoints, at its widest and its highest."""
+def _aspects(setting: Setting) -> tuple[float, ...]:
+    """Width over height of the whole mission, of its start, and of the view that follows it to its largest shape."""
     camera, extents, before = Camera(setting), [], setting.world.start
     for leg in setting.world.legs:
         jumps = leg.reference is None and leg.speed is None
         extents.append(camera.framing(np.vstack([before, leg.points]) if jumps else leg.points))
         before = leg.points
-    width, height = np.max([camera.framing(setting.world.start), *extents], axis=0)
-    return float(width / height)
+    views = [camera.framing(setting.outline), camera.framing(setting.world.start), np.max(extents, axis=0)]
+    return tuple(float(width / height) for width, height in views)

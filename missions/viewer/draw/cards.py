@@ -48,7 +48,10 @@ def verdict(results: Results) -> str:
 def draw_scoreboard(painter: Painter, results: Results, setting: Setting, hint: str) -> None:
     """The terminal's table, the best run first, with as many columns and rows as fit."""
     px, (width, height), (headings, rows) = painter.px, painter.canvas.get_size(), table(results)
-    ranked = sorted(zip(results.runs, rows, strict=True), key=lambda pair: (pair[0].status != "ok", pair[0].J is None, pair[0].J or 0))
+    ranked = sorted(
+        zip(results.runs, rows, strict=True),
+        key=lambda pair: (pair[0].status != "ok", pair[0].J is None, pair[0].J or 0),
+    )
     shown = ranked[: (height - px(210)) // px(28)]
     widths = [
         min(px(220), max(painter.width(heading, 12), *(painter.width(row[index], 14, True) for _, row in shown)))

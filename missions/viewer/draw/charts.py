@@ -15,9 +15,9 @@ from missions.viewer.scene import CURVES, Pane, Scene
 
 _TITLES = {
     "J": ("Cost J", "errors and effort"),
-    "tracking": ("Off target", "worst agent, m"),
-    "shape": ("Out of shape", "worst agent, m"),
-    "J_u": ("Effort Jᵤ", "∫|u|² dt, N² s"),
+    "tracking": ("Off target", "m, worst agent"),
+    "shape": ("Out of shape", "m, worst agent"),
+    "J_u": ("Effort Jᵤ", "N² s, ∫|u|² dt"),
 }
 _POINTS = 150
 _HEADROOM = 8
@@ -57,11 +57,8 @@ def charts_of(scene: Scene) -> list[str]:
 
 
 def draw_chart(painter: Painter, rect: pygame.Rect, chart: str, panes: list[Pane], scene: Scene) -> None:
-    px, (name, about), column = painter.px, _TITLES[chart], CURVES.index(chart)
-    painter.card(rect)
-    title = painter.text(name, (rect.left + px(12), rect.top + px(17)), 13, bold=True)
-    if painter.width(about, 12) < rect.right - title.right - px(16):
-        painter.text(about, (title.right + px(8), title.centery), 12, MUTED)
+    px, column = painter.px, CURVES.index(chart)
+    draw_chart_card(painter, rect, *_TITLES[chart])
     curves = [(pane, pane.history.t, pane.history.curves[:, column]) for pane in panes if pane.history is not None]
     peaks = [peak for _, _, values in curves if (peak := float(values.max())) > 1e-12] or [1.0]
     plot = pygame.Rect(rect.left + px(46), rect.top + px(38), rect.width - px(64), rect.height - px(60))
@@ -82,6 +79,16 @@ def draw_chart(painter: Painter, rect: pygame.Rect, chart: str, panes: list[Pane
         x, y = times[kept] / span * plot.width, (1 - np.minimum(values[kept] / top, 2)) * plot.height
         lines.append((np.column_stack([x, y]) + margin + 0.5, scene.setting.colours[pane.run]))
     _draw_curves(painter.canvas.subsurface(plot.inflate(2 * margin, 2 * margin)), lines, painter.unit)
+
+
+def draw_chart_card(painter: Painter, rect: pygame.Rect, name: str, about: str) -> None:
+    """An empty chart with its name, and as much of `about`, comma by comma, as fits."""
+    px = painter.px
+    painter.card(rect)
+    title = painter.text(name, (rect.left + px(12), rect.top + px(17)), 13, bold=True)
+    while about and painter.width(about, 12) >= rect.right - title.right - px(16):
+        about = about.rpartition(",")[0]
+    painter.text(about, (title.right + px(8), title.centery), 12, MUTED)
 
 
 def _draw_curves(surface: pygame.Surface, lines: list[tuple[Array, Colour]], unit: float) -> None:

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pygame
 
-from formation.arrays import Array, Indices, lengths
+from formation.arrays import Array, Indices, Mask, lengths
 from missions.results.palette import Colour
 from missions.viewer.draw import marks, strokes
 from missions.viewer.draw.graphs import cluster_shades, edges_of
@@ -57,6 +57,10 @@ class Portrait:
         """True to scale, unless that would be hard to see."""
         return np.maximum(self.pane.fleet.radius * self.lens.scale, np.clip(0.3 * self.pitch, 1.0, 5 * self.unit))
 
+    @cached_property
+    def hidden(self) -> Mask:
+        return self.scenery.hides(self.pane.q)
+
     @property
     def crowded(self) -> bool:
         return len(self.points) > 200
@@ -79,7 +83,7 @@ class Portrait:
         feet, squash = self.lens.pixels(below), math.sin(math.radians(self.lens.angles.elevation))
         marks.ovals(self.surface, feet[~self.scenery.hides(below)], self.radius.mean() + 0.5, squash, SHADOW)
         if len(feet) <= _STEMMED:
-            strokes.segments(self.surface, feet, self.points, FAINT, 1.0, 0.45)
+            strokes.segments(self.surface, feet[~self.hidden], self.points[~self.hidden], FAINT, 1.0, 0.45)
 
     def plan(self) -> None:
         """The way of the formation's middle, and where this waypoint will leave the targets."""
@@ -87,19 +91,23 @@ class Portrait:
             if not self.lens.overhead:
                 strokes.dashes(self.surface, self.lens.pixels(self.setting.lifted(way)), SHADOW, 1.4, 5 * self.unit, 1)
             strokes.dashes(self.surface, self.lens.pixels(way), PLAN, 1.4, 5 * self.unit, 0.75)
-        if self.pane.goal is not None and not self.crowded:
+        if self.pane.goal is not None and not self.crowded and not np.allclose(self.pane.goal, self.pane.h):
             marks.discs(self.surface, self.lens.pixels(self.pane.goal), np.minimum(0.4 * self.radius, 2.5), [FAINT])
 
     def clusters(self) -> None:
         """A halo about each agent, joined to those of its neighbours in the cluster."""
         if (labels := self.pane.labels) is None or self.tiny:
             return
-        colours, halo = [tint(colour, 0.62) for colour in CLUSTERS], min(0.26 * self.pitch, 5 * self.unit)
-        if not self.crowded and len(edges := edges_of(self.pane.cost)) <= _BANDED_EDGES:
+        colours, halo = (
+            [tint(colour, 0.62) for colour in CLUSTERS],
+            min(0.26 * self.pitch, (5 if self.lens.overhead else 3) * self.unit),
+        )
+        if self.lens.overhead and not self.crowded and len(edges := edges_of(self.pane.cost)) <= _BANDED_EDGES:
             i, j = edges.T
             inside = edges[(labels[i] == labels[j]) & (lengths(self.points[i] - self.points[j]) < 2.5 * self.pitch)]
             self._lines(inside, np.array(colours)[self.shades[inside[:, 0]]], 1.4 * halo, 1.0)
-        marks.discs(self.surface, self.points, self.radius + halo, colours, self.shades)
+        seen = ~self.hidden
+        marks.discs(self.surface, self.points[seen], self.radius[seen] + halo, colours, self.shades[seen])
 
     def targets(self) -> None:
         points = self.lens.pixels(self.pane.h)
@@ -169,7 +177,7 @@ class Portrait:
         """From far to near, and the paler the farther."""
         nearness = self.lens.nearness(self.pane.q)
         depth = (nearness.max() - nearness) / (np.ptp(nearness) + 2 * self.setting.spacing)
-        haze = np.where(self.scenery.hides(self.pane.q), len(_HAZE) - 1, (depth * (len(_HAZE) - 1)).astype(np.intp))
+        haze = np.where(self.hidden, len(_HAZE) - 1, (depth * (len(_HAZE) - 1)).astype(np.intp))
         order, colours = np.argsort(nearness), [tint(self.colour, strength) for strength in _HAZE]
         marks.discs(self.surface, self.points[order], self.radius[order], colours, haze[order])
 

@@ -25,9 +25,17 @@ class Layout:
 
 @lru_cache(1)
 def arrange(
-    size: tuple[int, int], px: Callable[[float], int], panes: int, runs: int, aspect: float, rows: tuple[bool, bool]
+    size: tuple[int, int],
+    px: Callable[[float], int],
+    panes: int,
+    runs: int,
+    aspects: tuple[float, ...],
+    rows: tuple[bool, bool],
 ) -> Layout:
-    """For `panes` that show `runs` on a mission `aspect` times as wide as high; `rows`: a timeline, a toolbar?"""
+    """For `panes` that show `runs` in views `aspects` times as wide as high.
+
+    `rows` says whether there is a timeline, and whether a toolbar.
+    """
     gap = px(8)
     page = Rect((0, 0), size).inflate(-2 * px(10), 0)
     heights = [px(46), 0, px(28), px(26) * rows[0], px(40) * rows[1]]
@@ -55,14 +63,20 @@ def arrange(
     def merit(layout: Layout) -> float:
         width, height = layout.panes[0].width, layout.panes[0].height - heading_height(layout.panes[0], px)
         cramped = min(1, width / px(300)) * min(1, max(height, 1) / px(130))
-        return min(width / aspect, height) * cramped**2
+        return math.prod(max(1, min(width / aspect, height)) for aspect in aspects) ** (1 / len(aspects)) * cramped**2
 
-    layouts = (
+    layouts = [
         Layout(title, _tile(area, panes, columns, gap), standings, charts, legend, timeline, toolbar)
         for area, standings, charts in options
         for columns in range(1, panes + 1)
         if -panes % columns == 0 or (panes > 3 and -panes % columns == 1)
-    )
+    ]
+    *quarters, spare = _tile(body, 4, 2, gap)
+    if panes == 3 and spare.width > px(520) and spare.height > px(240):
+        upper, lower = _tile(spare, 2, 1, gap)
+        standings, first = _tile(upper, 2, 2, gap)
+        charts = [first, *_tile(lower, count := min(3, lower.width // px(180)), count, gap)]
+        layouts.append(Layout(title, quarters, standings, charts, legend, timeline, toolbar))
     return max(layouts, key=merit)
 
 

@@ -47,8 +47,9 @@ class Scenery:
         for obstacle, outline in zip(self.setting.world.obstacles, self._outlines, strict=True):
             if self.lens.overhead and obstacle.height < math.inf:
                 corners, words = self.lens.pixels(self.setting.lifted(outline)), f"{obstacle.height:g} m"
+                roomy = (np.ptp(corners, axis=0) > (painter.width(words, 11) + 2, painter.px(14))).all()
                 middle = corners.mean(axis=0) + rect.topleft
-                if rect.inflate(-painter.px(50), -painter.px(20)).collidepoint(*middle) and np.ptp(corners) > 30:
+                if rect.inflate(-painter.px(50), -painter.px(20)).collidepoint(*middle) and roomy:
                     painter.text(words, tuple(middle), 11, MUTED, anchor="center")
 
     def _draw_plans(self, width: float) -> None:

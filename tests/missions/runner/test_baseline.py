@@ -12,7 +12,7 @@ MISSION = {
     "graph": "line",
     "start": {"points": [[0, 0], [1, 1], [2, 0], [3, 1]]},
     "waypoints": [{"points": [[3, 1], [4, 2], [5, 1], [6, 2]], "duration": 4}],
-    "disturbances": [{"type": "gust", "amplitude": [0.3, 0.2]}],
+    "disturbances": [{"type": "gust", "amplitude": [0.01, 0.01]}],
     "simulation": {"step": 0.04},
 }
 

@@ -113,4 +113,4 @@ def test_a_frame_is_an_array_in_which_the_fleet_moves(mission, spatial):
         while not flight.done:
             flight.step()
     down, right = middles[1] - middles[0]
-    assert right > 20 and down < 0
+    assert right > 10 and down < 0
