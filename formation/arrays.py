@@ -42,6 +42,16 @@ def lengths(vectors: Array) -> Array:
     return np.sqrt(squared_lengths(vectors))
 
 
+def plus(a: Array | None, b: Array | None) -> Any:
+    """a + b, where None stands for zero and costs nothing."""
+    return b if a is None else a if b is None else a + b
+
+
+def dot(a: Array, b: Array) -> Array:
+    """Scalar products of vectors that are laid out axis by axis, (d, ...)."""
+    return np.einsum("i...,i...->...", a, b)
+
+
 def times(matrices: Array, vectors: Array) -> Array:
     """matrices[i] @ vectors[i], for stacks (N, r, c) and (N, c)."""
     return np.einsum("nij,nj->ni", matrices, vectors)

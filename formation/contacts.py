@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.spatial import KDTree
 
-from formation.arrays import Array, Indices, Mask, lengths
+from formation.arrays import Array, Indices, Mask, dot, lengths
 from formation.obstacles import Solid
 
 _BATCH = 32
-"""Steps examined together: one neighbour search serves them all."""
+"""Steps examined together: one neighbour search serves them all. A small fleet needs none, and takes more."""
 _ALL_PAIRS = 20
 """Up to this many agents, examining every pair is quicker than a search."""
 _MAX_PAIRS = 2_000_000
@@ -24,7 +24,7 @@ class Contacts:
 
     def __init__(self, start: Array, radius: Array, obstacles: Sequence[Solid]) -> None:
         self._radius, self._obstacles = radius, obstacles
-        self._path = np.empty((start.shape[1], _BATCH + 1, len(start)))
+        self._path = np.empty((start.shape[1], _BATCH * (4 if len(start) <= _ALL_PAIRS else 1) + 1, len(start)))
         self._path[:, :2], self._length = start.T[:, None], 2
         self._count = 0
         self._least = float(KDTree(start).query(start, k=2)[0][:, 1].min())
@@ -35,7 +35,7 @@ class Contacts:
         """The agents have moved on to `positions` (N, d)."""
         self._path[:, self._length] = positions.T
         self._length += 1
-        if self._length > _BATCH:
+        if self._length == self._path.shape[1]:
             self._catch_up()
 
     @property
@@ -91,53 +91,55 @@ class Contacts:
         else:
             # Each path stays within `stray` of its chord. A drift that all chords share brings no one closer.
             chord = path[:, -1] - path[:, 0]
-            stray = _stray(path, chord)
-            roam = float((_norm(chord - chord.mean(axis=1, keepdims=True)) / 2 + stray).max())
+            stray = _stray(path)
+            roam = float((lengths((chord - chord.mean(axis=1, keepdims=True)).T) / 2 + stray).max())
             if roam > 2 * matters and steps > 2:
                 self._meet_agents(path[:, : steps // 2 + 1])
                 self._meet_agents(path[:, steps // 2 :])
                 return
             i, j = _near_pairs((path[:, 0] + chord / 2).T, matters + 2 * roam).T
-            first, last = (path[:, k].take(i, axis=1) - path[:, k].take(j, axis=1) for k in (0, -1))
-            self._least = min(self._least, float(_norm(last).min(initial=math.inf)))
+            ends = path[:, :: steps - 1].take(i, axis=2) - path[:, :: steps - 1].take(j, axis=2)
+            squares = dot(ends, ends)
+            self._least = min(self._least, math.sqrt(squares.min(initial=math.inf)))
             bound = np.maximum(self._least * (1 - 1e-9), self._radius[i] + self._radius[j])
-            near = _closest(first, last) < bound + stray[i] + stray[j]
+            near = np.sqrt(_closest_squared(ends, squares)[0]) < bound + stray[i] + stray[j]
             i, j = i[near], j[near]
-        apart = path.take(i, axis=2) - path.take(j, axis=2)
-        closest = _closest(apart[:, :-1], apart[:, 1:])
-        self._least = min(self._least, float(closest.min(initial=math.inf)))
+        apart = path.take(i, axis=2)
+        apart -= path.take(j, axis=2)
+        squares = dot(apart, apart)
+        closest = _closest_squared(apart, squares)
+        nearest = closest.min(axis=0)
+        self._least = min(self._least, math.sqrt(nearest.min(initial=math.inf)))
 
-        reach = (self._radius[i] + self._radius[j]) * (1 - 1e-9)  # bodies that just touch have not collided
-        met = np.flatnonzero((closest < reach).any(axis=0))
+        reach = ((self._radius[i] + self._radius[j]) * (1 - 1e-9)) ** 2  # bodies that just touch have not collided
+        met = np.flatnonzero(nearest < reach)
         if not len(met):
             self._pairs = met
             return
-        keys, overlap = i[met] * count + j[met], _norm(apart[:, :, met]) < reach[met]
+        keys, overlap = i[met] * count + j[met], squares[:, met] < reach[met]
         overlap[0] = np.isin(keys, self._pairs)
         self._count += int(((closest[:, met] < reach[met]) & ~overlap[:-1]).sum())
         self._pairs = keys[overlap[-1]]
 
 
-def _dot(a: Array, b: Array) -> Array:
-    return np.einsum("i...,i...->...", a, b)
-
-
-def _norm(vectors: Array) -> Array:
-    return np.sqrt(_dot(vectors, vectors))
-
-
-def _stray(path: Array, chord: Array) -> Array:
+def _stray(path: Array) -> Array:
     """How far (N,) each agent's path leaves even motion along its chord."""
-    off = path - path[:, :1]
-    off -= np.linspace(0, 1, path.shape[1])[:, None] * chord[:, None]
-    return np.sqrt(_dot(off, off).max(axis=0))
+    share = np.linspace(0, 1, path.shape[1])
+    off = np.column_stack([1 - share, share]) @ path[:, :: len(share) - 1]
+    off -= path
+    return np.sqrt(dot(off, off).max(axis=0))
 
 
-def _closest(start: Array, end: Array) -> Array:
-    """The least distance from the origin of each straight segment, with ends (d, ...)."""
-    move = end - start
-    when = (-_dot(start, move) / np.maximum(_dot(move, move), 1e-300)).clip(0, 1)
-    return _norm(start + when * move)
+def _closest_squared(path: Array, squares: Array) -> Array:
+    """The least squared distance (T − 1, P) from the origin along each step of paths (d, T, P), given its ends'."""
+    closest = np.minimum(squares[:-1], squares[1:])
+    # Only a step whose start and end lie on either side of the foot of the perpendicular comes closer between them.
+    if (passing := dot(path[:, :-1], path[:, 1:]) < closest).any():
+        step, pair = np.divmod(np.flatnonzero(passing), passing.shape[1])
+        start, move = path[:, step, pair], path[:, step + 1, pair] - path[:, step, pair]
+        foot = start + move * (-dot(start, move) / np.maximum(dot(move, move), 1e-300)).clip(0, 1)
+        closest[step, pair] = dot(foot, foot)
+    return closest
 
 
 def _near_pairs(points: Array, distance: float) -> Indices:

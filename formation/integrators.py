@@ -10,7 +10,7 @@ import numpy as np
 from scipy import linalg, sparse
 
 from formation.agents import Fleet, exponential, saturate
-from formation.arrays import Array, Matrix, block_diagonal, compact
+from formation.arrays import Array, Matrix, block_diagonal, compact, plus
 from formation.control import Command, ControlError, Feedback
 from formation.reference import Target
 from formation.state import position, velocity
@@ -59,19 +59,19 @@ class Motion:
     state: Array
     error_cost: Array | float = 0.0
     effort: float = 0.0
-    impulse: Array | float = 0.0
-    drift: Array | float = 0.0
-    measured_drift: Array | float = 0.0
+    impulse: Array | None = None
+    drift: Array | None = None
+    measured_drift: Array | None = None
 
     def blow(self, wind: Forces, t: float, h: float) -> list[Array]:
         """Add a substep to the drifts. Returns d at its start, middle and end."""
         times = (t, t + h / 2, t + h)
         winds = [wind.total(time) for time in times]
-        self.drift += _simpson(winds, h)
+        self.drift = plus(self.drift, _simpson(winds, h))
         if wind.all_measured:
             self.measured_drift = self.drift
         else:
-            self.measured_drift += _simpson([wind.measured(time) for time in times], h)
+            self.measured_drift = plus(self.measured_drift, _simpson([wind.measured(time) for time in times], h))
         return winds
 
 
@@ -126,7 +126,7 @@ class Integrator:
                 pushes = [command.open_loop(a, wind.cancellable(b)) for a, b in zip(targets, times, strict=True)]
             stages = self._tabulated if linear and targets[0] is targets[2] else self._stages
             motion.state, errors, forces = stages(motion.state, command, targets, pushes, winds, h)
-            motion.impulse += (weights @ forces).reshape(len(state), -1)
+            motion.impulse = plus(motion.impulse, (weights @ forces).reshape(len(state), -1))
             motion.effort += float(weights @ np.vecdot(forces, forces))
             motion.error_cost += h * around.price(errors)
         return motion
@@ -243,4 +243,8 @@ def _substeps(span: float, per_second: float, wind: Forces) -> int:
 
 
 def _simpson(values: list[Array], h: float) -> Array:
-    return (values[0] + 4 * values[1] + values[2]) * (h / 6)
+    total = 4 * values[1]
+    total += values[0]
+    total += values[2]
+    total *= h / 6
+    return total

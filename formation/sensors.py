@@ -24,6 +24,9 @@ class Sensors:
     def measure(self, state: Array, random: np.random.Generator) -> Array:
         """The readings of the states (N, 2d): all of them, or the positions (N, d) alone."""
         if self.noisy:
-            spread = np.repeat([self.position_noise, self.velocity_noise], state.shape[-1] // 2)
-            state = state + random.standard_normal(state.shape) * spread
+            state = state + random.standard_normal(state.shape) * self.spread(state.shape[-1] // 2)
         return state if self.velocity else position(state)
+
+    def spread(self, dimensions: int) -> list[float]:
+        """The standard deviation of each of a state's 2d entries."""
+        return [self.position_noise] * dimensions + [self.velocity_noise] * dimensions

@@ -8,7 +8,7 @@ import numpy as np
 
 from formation import advice
 from formation.agents import saturate
-from formation.arrays import Array, Mask
+from formation.arrays import Array, Mask, plus
 from formation.contacts import Contacts
 from formation.control import Command, ControlError, Controller, Observation
 from formation.deviation import Deviation
@@ -53,7 +53,7 @@ class Simulator:
         self.world, self.fleet, self._itemized = world, world.fleet, itemized
         self.route = Route(world.start, world.legs)
         self.contacts = Contacts(world.start, world.fleet.radius, world.solids)
-        self.deviation = Deviation()
+        self.deviation = Deviation(*world.start.shape)
         self.network = None if world.radio is None else Network(world.radio, world.sample_period, world.seed)
         self.status: Status = "ok"
         self.message: str | None = None
@@ -74,12 +74,14 @@ class Simulator:
 
         self._controller, self._integrator = controller, Integrator(world.fleet)
         self._filter = None if world.safety_margin is None else SafetyFilter(world, world.safety_margin)
-        self._noise = stream(world.seed, "noise")
+        self.noise = stream(world.seed, "noise")
         self._events = sorted(world.events, key=lambda event: event.at)
         self._steps_per_sample, self._period = world.steps_per_sample, world.sample_period
         self._step, self._steps = world.sample_period / self._steps_per_sample, 0
-        self._applied: Array | float = self._zero
-        self._drift: Array | float = 0.0
+        self._applied: Array | None = None
+        self._drift: Array | None = None
+        """∫u, and ∫ of the measured d, since the last sample."""
+        self._last_target: tuple[float, Leg | None, Target | None] = (0.0, None, None)
         self._around: tuple[Leg | None, Surroundings | None] = (None, None)
         self.runaway = max(_runaway(world.start, leg.points) for leg in world.legs)
         self._guarded(move=False)
@@ -129,12 +131,14 @@ class Simulator:
         if command.feedforward is not None and sampled:
             # A held force acts half a sample late, so it is made for the sample's middle.
             now, before = (self.wind.cancellable(max(t, 0.0)) for t in (self.t, self.t - self._period))
-            open_loop = command.open_loop(self.route.target(self.t + self._period / 2), 1.5 * now - 0.5 * before)
+            open_loop = command.open_loop(self._target(self.t + self._period / 2), 1.5 * now - 0.5 * before)
         elif command.feedforward is not None:
             open_loop = command.open_loop(goal, self.wind.cancellable(self.t))
         state = (command.estimate or self.observation).state if sampled else self.state
         if network is None:
-            return command.total(command.feedback(state - goal.state), open_loop)
+            return command.total(
+                command.feedback(self._error if state is self.state else state - goal.state), open_loop
+            )
         return command.total(network.feedback(command.gain, state, goal.state), open_loop)
 
     def apply(self, command: Command) -> None:
@@ -144,10 +148,6 @@ class Simulator:
         if self._filter is not None:
             self.force = self._filter.apply(self.fleet, self.observation, self.force)
             self.filtered = self._filter.changed
-
-    def measure(self, state: Array) -> Array:
-        """The sensors' next readings."""
-        return self.world.sensors.measure(state, self._noise)
 
     @property
     def quiet_until(self) -> float:
@@ -160,6 +160,7 @@ class Simulator:
         """Take over from a caller that has integrated such samples itself. It has kept no contacts and no impulse."""
         self.t, self._steps, self.state, self.J, self.J_u = t, round(t / self._step), state, J, J_u
         self.goal = self.route.target(t)
+        self._error = state - self.goal.state
 
     def final_observation(self) -> Observation:
         """Of the instant at which the flight ended, which may lie between two samples."""
@@ -179,8 +180,9 @@ class Simulator:
             self._happen(self._events.pop(0))
         if self.wind.shoves:
             self.wind.forget_shoves(self.t)
-        self.goal = self.route.target(self.t)
-        self.deviation.add(self.state - self.goal.state)
+        self.goal = self._target(self.t)
+        self._error = self.state - self.goal.state
+        self.deviation.add(self._error)
         if self.at_sample:
             self.observation = self._sense()
             if self._controller is not None:
@@ -189,23 +191,30 @@ class Simulator:
             self.force = saturate(self.evaluate(self.command, None), self.fleet.max_force)
 
     def _sense(self) -> Observation:
-        goal, readings = self.goal, self.measure(self.state)
+        goal, readings = self.goal, self.world.sensors.measure(self.state, self.noise)
         state = readings if self.world.sensors.velocity else state_of(readings, np.full_like(readings, np.nan))
-        force, drift = (
-            part / self._period if isinstance(part, np.ndarray) else self._zero for part in (self._applied, self._drift)
-        )
-        self._applied = self._drift = 0.0
+        force = self._zero if self._applied is None else self._applied / self._period
+        drift = self._zero if self._drift is None else self._drift / self._period
+        self._applied = self._drift = None
         wind, waypoint = self.wind.measured(self.t), self.route.index
         return Observation(
             self.t, state, goal.position, force, wind, drift, waypoint, goal.velocity, goal.acceleration, readings
         )
+
+    def _target(self, t: float) -> Target:
+        """The route's. Feedforward, integrator and sensors ask for the same instants, so the last is kept."""
+        time, leg, target = self._last_target
+        if target is None or abs(t - time) > 1e-12 or leg is not self.route.leg or self.route.paced:
+            target = self.route.target(t)
+            self._last_target = (t, self.route.leg, target)
+        return target
 
     def _surroundings(self) -> Surroundings:
         """The same object for as long as the leg lasts."""
         leg, around = self._around
         if around is None or leg is not self.route.leg:
             cost = self.route.leg.cost
-            around = Surroundings(self.route.target, self.wind, cost.shares if self._itemized else cost.price)
+            around = Surroundings(self._target, self.wind, cost.shares if self._itemized else cost.price)
             self._around = (self.route.leg, around)
         return around
 
@@ -232,8 +241,8 @@ class Simulator:
             self.error_cost, motion.error_cost = self.error_cost + motion.error_cost, np.sum(motion.error_cost)
         self.J += float(motion.error_cost) + self.route.leg.cost.effort * motion.effort
         self.J_u += motion.effort
-        self._applied, self._drift = self._applied + motion.impulse, self._drift + motion.measured_drift
-        self.impulse = self.impulse + motion.impulse + motion.drift
+        self._applied, self._drift = plus(self._applied, motion.impulse), plus(self._drift, motion.measured_drift)
+        self.impulse = self.impulse + plus(motion.impulse, motion.drift)
         self.contacts.add(position(self.state))
         if self.route.progress(self.t, self.state):
             self.goal = self.route.target(self.t)

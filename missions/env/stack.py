@@ -16,7 +16,7 @@ from formation.reference import Target
 from formation.route import INSTANT
 from formation.simulator import Simulator
 from formation.state import position, velocity
-from missions.env.stacked_wind import StackedWind
+from missions.env.stacked_wind import StackedWind, groups
 from missions.env.task import features
 from missions.runner.stepping import HeldLoop
 
@@ -36,7 +36,7 @@ class Stack:
         self.features = np.zeros((count, *features(loops[0].observation).shape))
         self._state, self._goal = np.zeros((2, count, *loops[0].simulator.state.shape))
         self._acceleration = np.zeros_like(position(self._state))
-        self._wind, self._costs = StackedWind([loop.simulator.world for loop in loops], self.t), list[Cost]()
+        self._wind, self._costs = StackedWind([loop.simulator.world for loop in loops]), list[Cost]()
         self._weights: sparse.csr_array | None = None
         self._stack_fleets()
         for k in range(count):
@@ -75,6 +75,7 @@ class Stack:
     def _step_together(self, forces: Array, quiet: Mask) -> Mask:
         """Gives the worlds in which indeed nothing happened. The others are left as they were."""
         shape, period = self._state.shape, self._world.sample_period
+        self._wind.set_clocks(self.t)
         force = saturate(forces.reshape(-1, forces.shape[-1]), self._limit)
         moving, targets = self._twins(quiet & self._moving), dict[float, Target]()
 
@@ -92,7 +93,7 @@ class Stack:
         effort, everyone = _sums(force, force, len(quiet)) * period, quiet.all()
         where = slice(None) if everyone else quiet
         self._state[where] = state.reshape(shape)[where]
-        self._observe(where, goal, self._wind.measured(period))
+        self._observe(state, goal, quiet)
         self.J[where] += (cost + self._costs[0].effort * effort)[where]
         self.J_u[where] += effort[where]
         self.t[where] = (np.round(self.t[where] / self._step) + self._world.steps_per_sample) * self._step
@@ -108,20 +109,24 @@ class Stack:
             eventful[due] |= worst <= self._tolerance[due] ** 2 * (1 + 1e-9)
         return eventful
 
-    def _observe(self, where: Mask | slice, goal: Target, wind: Array) -> None:
-        """As `features` lays a row out."""
-        seen, flat = self._state.copy(), goal.state.reshape(self._state.shape)
-        if self._world.sensors.noisy:
-            for k in np.arange(len(seen))[where]:
-                seen[k] = self.loops[k].simulator.measure(seen[k])
-        pushes = (part.reshape(self._acceleration.shape) for part in (goal.acceleration, wind))
-        self.features[where] = np.concatenate([seen - flat, position(seen), velocity(flat), *pushes], axis=2)[where]
+    def _observe(self, state: Array, goal: Target, quiet: Mask) -> None:
+        """The rows of `features`, from states (W N, 2d). Those of worlds that are not `quiet` are replaced later."""
+        sensors, d = self._world.sensors, self._world.dimensions
+        if sensors.noisy:
+            noise = np.zeros(self._state.shape)
+            for k in np.flatnonzero(quiet).tolist():
+                self.loops[k].simulator.noise.standard_normal(out=noise[k])
+            state = state + (noise * sensors.spread(d)).reshape(state.shape)
+        error, wind = state - goal.state, self._wind.measured(self._world.sample_period)
+        parts = (position(error), velocity(error), position(state), goal.velocity, goal.acceleration, wind)
+        vector = np.dtype((np.void, 8 * d))  # NumPy copies whole vectors several times faster than their entries
+        for column, part in zip(self.features.reshape(len(state), -1).view(vector).T, parts, strict=True):
+            column[:] = part.view(vector)[:, 0]
 
     def _twins(self, moving: Mask) -> tuple[Indices, Indices, Indices]:
         """The worlds whose targets move, one of each group with the same reference and clock, and their groups."""
         worlds = np.flatnonzero(moving)
-        keys = self._lineage[worlds] + np.round(self.t[worlds] / self._step).astype(np.int64)
-        _, first, group = np.unique(keys, return_index=True, return_inverse=True)
+        first, group = groups(self._lineage[worlds] + np.round(self.t[worlds] / self._step).astype(np.int64))
         return worlds, worlds[first], group
 
     def _targets(self, worlds: Indices, firsts: Indices, group: Indices, offset: float) -> Target:

@@ -4,18 +4,25 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from formation.arrays import Array
+from formation.arrays import Array, Indices, plus
 from formation.disturbances import Gust
 from formation.world import World
 
 
+def groups(keys: np.ndarray) -> tuple[Indices, Indices]:
+    """Where each distinct key first stands, and which of those each key is."""
+    if (keys == keys[:1]).all():
+        return np.arange(min(len(keys), 1)), np.zeros(len(keys), np.intp)
+    return np.unique(keys, return_index=True, return_inverse=True)[1:]
+
+
 class StackedWind:
-    """A `Wind` for a stack, in which all is measured. Its times count from each world's entry in `clocks`."""
+    """A `Wind` for a stack, in which all is measured."""
 
     all_measured = True
 
-    def __init__(self, worlds: Sequence[World], clocks: Array) -> None:
-        self._parts, self._clocks = [world.disturbances for world in worlds], clocks
+    def __init__(self, worlds: Sequence[World]) -> None:
+        self._parts = [world.disturbances for world in worlds]
         self.calm, self.rate = not self._parts[0], max((part.rate for part in self._parts[0]), default=0.0)
         self._zero = np.zeros((len(worlds), *worlds[0].start.shape))
         self._knots = np.full((len(self._parts[0]), len(worlds)), -1)
@@ -26,18 +33,22 @@ class StackedWind:
     def replace(self, k: int, world: World) -> None:
         self._parts[k], self._knots[:, k] = world.disturbances, -1
 
+    def set_clocks(self, clocks: Array) -> None:
+        """Times now count from these (W,). Worlds often share a clock."""
+        first, self._group = groups(clocks)
+        self._clocks, self._known = clocks[first], dict[float, Array]()
+
     def total(self, t: float) -> Array:
-        """d (W N, d). Only gusts depend on the seed, and worlds often share a clock."""
-        total = self._zero
-        if not self.calm:
-            clocks, group = np.unique(self._clocks, return_inverse=True)
-            times = (clocks + t).tolist()
+        """d (W N, d)."""
+        if t not in self._known:
+            total, times = None, (self._clocks + t).tolist()
             for j, part in enumerate(self._parts[0]):
-                if isinstance(part, Gust):
-                    total = total + self._gusts(j, np.array([part.blend(time) for time in times])[group])
+                if isinstance(part, Gust):  # the only kind that depends on the seed
+                    total = plus(total, self._gusts(j, np.array([part.blend(time) for time in times])[self._group]))
                 else:
-                    total = total + np.array([part(time) for time in times])[group]
-        return total.reshape(-1, total.shape[-1])
+                    total = plus(total, np.array([part(time) for time in times]).take(self._group, axis=0))
+            self._known[t] = (self._zero if total is None else total).reshape(-1, self._zero.shape[-1])
+        return self._known[t]
 
     measured = cancellable = total
 
