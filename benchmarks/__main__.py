@@ -6,7 +6,19 @@ from importlib import import_module
 
 from threadpoolctl import threadpool_limits
 
-NAMES = ("commands", "scaling", "design", "learning", "decomposition", "safety", "window", "sweep", "shows")
+NAMES = (
+    "commands",
+    "scaling",
+    "compiled",
+    "worlds",
+    "design",
+    "learning",
+    "decomposition",
+    "safety",
+    "window",
+    "sweep",
+    "shows",
+)
 
 
 def main(names: list[str]) -> int:

@@ -26,9 +26,10 @@ TARGETS = {12: 10_000, 100: 3_000, 1_000: 500, 10_000: 100}
 SPACING = 1.0
 
 
-def swap(count: int) -> Plan:
+def swap(count: int, dimensions: int = 2) -> Plan:
     circle = {"shape": "circle", "spacing": SPACING}
     mission = {
+        "dimensions": dimensions,
         "agents": {"count": count},
         "graph": "ring",
         "start": circle,
