@@ -155,7 +155,7 @@ def _table(
 ) -> Table:
     """Check the columns and the rows' widths against the `top` row, and find each column's unit."""
     if rows and rows[0] is not top:
-        below = [cell.strip("()[] ") for cell in rows[0][1]] + [""] * len(top[1])
+        below = [cell.strip("()[] ").rstrip("-") for cell in rows[0][1]] + [""] * len(top[1])
         if all(quantities[c.quantity].factor(below[c.index]) for c in columns) and not any(map(readings, below)):
             columns, rows = [replace(c, unit=below[c.index] or c.unit) for c in columns], rows[1:]  # a row of units
     named: dict[str, Column] = {}
