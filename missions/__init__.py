@@ -11,14 +11,31 @@ if TYPE_CHECKING:
     from missions.runner import run_mission
     from missions.runner.plugin_law import Briefing
     from missions.runner.stepping import start_mission
+    from missions.sweep.flying import run_sweep
+    from missions.sweep.results import SweepResults, load_sweep
 
-__all__ = ["Briefing", "InputError", "Results", "Run", "Trajectory", "load_results", "run_mission", "start_mission"]
+__all__ = [
+    "Briefing",
+    "InputError",
+    "Results",
+    "Run",
+    "SweepResults",
+    "Trajectory",
+    "load_results",
+    "load_sweep",
+    "run_mission",
+    "run_sweep",
+    "start_mission",
+]
 
 _HOMES = {
     "Briefing": "runner.plugin_law",
-    "start_mission": "runner.stepping",
+    "SweepResults": "sweep.results",
     "load_results": "results.storage",
+    "load_sweep": "sweep.results",
     "run_mission": "runner",
+    "run_sweep": "sweep.flying",
+    "start_mission": "runner.stepping",
 }
 
 

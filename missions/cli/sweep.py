@@ -1,5 +1,6 @@
 """`sweep`: many seeds and settings of one mission."""
 
+import os
 import sys
 import time
 from collections.abc import Callable
@@ -11,21 +12,20 @@ import typer
 
 from missions.cli import options
 from missions.cli.signals import interruptible
-from missions.cli.terminal import activity, complain, print_table
+from missions.cli.terminal import activity, complain, show
 from missions.errors import InputError, Problem, printable
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-    from missions.sweep.case import Outcome
-    from missions.sweep.grid import Case, Sweep
-    from missions.sweep.journal import Journal
+    from missions.sweep.flying import Job
+    from missions.sweep.results import SweepResults
 
 _BAR = 24
 
 
 def sweep(
-    mission: options.Mission,
+    mission: Annotated[str, typer.Argument(metavar="MISSION", help="A mission, or a saved sweep's folder to print.")],
     seeds: Annotated[int, typer.Option(min=1, metavar="N", help="How many seeds, counting up from the first.")] = 10,
     settings: Annotated[
         list[str] | None,
@@ -41,48 +41,68 @@ def sweep(
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Save and resume here. Default: a folder named for the sweep.")
     ] = None,
+    measures: Annotated[
+        list[str] | None,
+        typer.Option("--measures", "-m", metavar="NAMES", help="For the table and the figure: J,tracking_error."),
+    ] = None,
+    plots: options.Plots = None,
     as_json: options.Json = False,
     overwrite: options.Overwrite = False,
 ) -> None:
     """Fly every combination of settings over many seeds. The same command resumes a sweep that was stopped."""
-    from missions.results.storage import to_json
+    from missions.results.drawing import plot_formats
     from missions.runner.plugins import read_plugins
+    from missions.spec import bundled_missions
+    from missions.sweep.flying import Job
     from missions.sweep.grid import plan_sweep
-    from missions.sweep.journal import open_journal
-    from missions.sweep.outputs import OUTPUTS, default_folder, write_outputs
+    from missions.sweep.outputs import default_folder
+    from missions.sweep.results import load_sweep
     from missions.sweep.settings import read_settings
-    from missions.sweep.summary import summarize
-    from missions.sweep.tables import means_table, remarks, title
+    from missions.sweep.summary import read_measures
 
     if jobs is not None and scheduler is not None:
         raise InputError(Problem("--jobs is for local processes, and --scheduler for a cluster", "Give one of them"))
-    with redirect_stdout(sys.stderr):  # whatever a plugin or a library prints
-        with activity(lambda: "checking every combination"):
-            plugins = read_plugins(plugin or ())
-            planned = plan_sweep(
-                mission, read_settings(settings or ()), seeds, seed, options.names(controllers), plugins
+    shown = read_measures(options.names(measures) or ())
+    if os.path.isdir(mission) and mission not in bundled_missions():  # noqa: PTH112 - it never raises
+        if any([settings, controllers, plugin, out, plots, overwrite, seed is not None, jobs, scheduler]):
+            raise InputError(
+                Problem("a saved sweep is only printed", "Give only --measures or --json with it", mission)
             )
-        for warning in planned.warnings:
-            complain(f"warning: {warning}")
-        folder, executor = out or default_folder(planned), _executor(jobs, scheduler)
-        with (
-            executor,
-            open_journal(folder, planned.fingerprint(), OUTPUTS, overwrite) as journal,
-            interruptible() as interrupted,
-        ):
-            summary = summarize(planned, _fly(planned, executor, journal, interrupted))
-            write_outputs(summary, folder)
+        raise typer.Exit(_print(load_sweep(mission), shown, as_json))
+    with redirect_stdout(sys.stderr), activity(lambda: "checking every combination"):  # plugins may print
+        plugins = read_plugins(plugin or ())
+        planned = plan_sweep(mission, read_settings(settings or ()), seeds, seed, options.names(controllers), plugins)
+    for warning in planned.warnings:
+        complain(f"warning: {warning}")
+    job = Job(planned, out or default_folder(planned, overwrite), overwrite, lambda text: complain(printable(text)))
+    if (stored := job.from_another_release()) is not None:
+        raise typer.Exit(_print(stored, shown, as_json))
+
+    executor = _executor(jobs, scheduler)
+    with interruptible() as interrupted:
+        job.stopped = interrupted
+        try:
+            with redirect_stdout(sys.stderr), activity(_progress(job)):
+                results = job.run(executor, plot_formats(plots or "png"), shown)
+        finally:
+            executor.shutdown(wait=False)
+        if job.broken and not interrupted():
+            complain(printable(f"The sweep cannot go on: {job.broken}."))
+        status = _print(results, shown, as_json)
+    resume = f". To resume, give the same command{' without --overwrite' * overwrite}" * results.partial
+    complain(printable(f"Saved in {job.folder}{resume}"))
+    raise typer.Exit(interrupted.status or status)
+
+
+def _print(results: "SweepResults", measures: list[str], as_json: bool) -> int:
+    """Gives the exit status."""
+    from missions.results.storage import to_json
 
     if as_json:
-        print(to_json(summary), flush=True)
+        print(to_json(results.summary()), flush=True)
     else:
-        headings, rows = means_table(summary)
-        print_table(headings, rows, title(summary), text=headings.index("ok"))
-        print("", *remarks(summary), sep="\n", flush=True)
-    resume = f". To resume, give the same command{' without --overwrite' * overwrite}" * summary["partial"]
-    complain(printable(f"Saved in {folder}{resume}"))
-    sound = not summary["partial"] and all(case["status"] == "ok" for case in summary["cases"])
-    raise typer.Exit(interrupted.status or int(not sound))
+        show(results.table(*measures))
+    return int(not results.ok)
 
 
 def _executor(jobs: int | None, scheduler: str | None) -> "Executor":
@@ -91,37 +111,25 @@ def _executor(jobs: int | None, scheduler: str | None) -> "Executor":
     if scheduler is None:
         return LocalWorkers(jobs)
     cluster = DaskWorkers(scheduler)
-    if not cluster.count():
-        complain("The cluster has no workers yet. The sweep waits for them.")
+    try:
+        if not cluster.count():
+            complain("The cluster has no workers yet. The sweep waits for them.")
+        while not cluster.count():  # so that the first to come are checked
+            time.sleep(0.2)
+    except BaseException:
+        cluster.shutdown(wait=False)
+        raise
     return cluster
 
 
-def _fly(
-    planned: "Sweep", executor: "Executor", journal: "Journal", stopped: Callable[[], bool]
-) -> "dict[Case, Outcome]":
-    """The outcomes in the journal, and those of as many other cases as can be flown."""
-    from concurrent.futures import BrokenExecutor
-
-    from missions.sweep.dispatch import fly_cases
-
-    cases, kept = list(planned.cases()), journal.read()
-    outcomes, left = {case: kept[case] for case in cases if case in kept}, [case for case in cases if case not in kept]
-    complain(f"{len(left):,} of {len(cases):,} cases to fly")
-    began, earlier = time.monotonic(), len(outcomes)
+def _progress(job: "Job") -> Callable[[], str]:
+    began, count = time.monotonic(), sum(1 for _ in job.sweep.cases())
 
     def bar() -> str:
-        done, filled = len(outcomes), _BAR * len(outcomes) // len(cases)
-        text = f"[{'#' * filled}{'.' * (_BAR - filled)}] {done:,}/{len(cases):,} cases"
-        if done == earlier:
+        done, filled = len(job.outcomes), _BAR * len(job.outcomes) // count
+        text = f"[{'#' * filled}{'.' * (_BAR - filled)}] {done:,}/{count:,} cases"
+        if done <= job.reused:
             return text
-        return f"{text}, about {(time.monotonic() - began) / (done - earlier) * (len(cases) - done):,.0f} s left"
+        return f"{text}, about {(time.monotonic() - began) / (done - job.reused) * (count - done):,.0f} s left"
 
-    try:
-        with activity(bar):
-            for case, outcome in fly_cases(planned, left, executor, journal, stopped):
-                outcomes[case] = outcome
-    except BrokenExecutor as error:
-        complain(printable(f"The sweep cannot go on: {error}."))
-    finally:
-        executor.shutdown(wait=False)
-    return outcomes
+    return bar

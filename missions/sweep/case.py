@@ -1,20 +1,20 @@
 """One case: a controller, a seed and a combination of settings, with all that a worker needs to fly it."""
 
-import tempfile
-from dataclasses import dataclass, replace
-from pathlib import Path
+import uuid
+from contextlib import nullcontext
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Any
 
-import numpy as np
-from scipy import sparse
-
+from formation.streams import noting_draws
 from missions.errors import InputError
-from missions.release import RELEASE
 from missions.results import Run
-from missions.results.setup import MISSION, gain_arrays
+from missions.results.setup import unpacked
+from missions.reuse import Memory, remembering
 from missions.runner import Comparison, prepare
-from missions.runner.plugins import Plugin
+from missions.runner.plugins import Plugin, factories
 from missions.spec import Plan
+from missions.spec.keys import controllers as keys
 
 Outcome = dict[str, Any]
 """A value, or None, for each of `COLUMNS`. Nothing in it depends on the clock or on where the case flew."""
@@ -28,34 +28,29 @@ _NESTED = {
     "filter_acted": ("safety", "acted"),
     "filter_infeasible": ("safety", "infeasible"),
 }
-COLUMNS = (*_OF_RUN, *_OF_LEARNER, *_NESTED, "message", "notes")
+_ERRORS = ("tracking_error", "shape_error")
+COLUMNS = (*_OF_RUN, *_OF_LEARNER, *_NESTED, "message", "notes", *_ERRORS)
+"""In the CSV's order. New ones go at the end, so that the others keep their places."""
+MEASURES = tuple(name for name in COLUMNS if name not in ("status", "learner", "message", "notes"))
 
 
 @dataclass(frozen=True, eq=False)
 class Parcel:
-    """A mission with its settings applied, which refers to no file."""
+    """A mission with its settings applied, which refers to no file on our disk."""
 
-    mission: str
-    gains: dict[str, sparse.csr_array]
-    shows: dict[str, bytes]
+    files: dict[str, bytes]
     plugins: tuple[Plugin, ...]
-    release: str
-
-    def contents(self) -> list[bytes]:
-        """All that decides the results."""
-        arrays = [array for gain in self.gains.values() for array in (gain.data, gain.indices, gain.indptr)]
-        texts = [self.release.encode(), self.mission.encode(), *(plugin.source for plugin in self.plugins)]
-        return texts + [array.tobytes() for array in arrays] + list(self.shows.values())
+    planned: Memory
+    """The slow parts of its plan, such as the clusters, so that no worker finds them again."""
+    label: uuid.UUID = field(default_factory=uuid.uuid4)
+    """By which a worker knows a parcel that it has met before."""
 
 
 def fly_case(parcel: Parcel, seed: int, controller: str) -> Outcome:
     """Runs on a worker. What goes wrong with the case is its outcome; what is wrong with the worker is raised."""
-    if parcel.release != RELEASE:
-        raise RuntimeError(f"a worker's formation-sim is {RELEASE}, and ours is {parcel.release}")
+    load_plugins(parcel.plugins)
     try:
-        comparison = Comparison(_unpack(parcel, seed, controller), parcel.plugins)
-        comparison.fly()
-        return _outcome(comparison.results()[controller])
+        return _fly(parcel, seed, controller)
     except (MemoryError, OSError, ImportError):
         raise
     except InputError as error:  # its file and line would be those of the worker's copy
@@ -64,23 +59,52 @@ def fly_case(parcel: Parcel, seed: int, controller: str) -> Outcome:
         return failure(f"{type(error).__name__}: {error}")
 
 
+def load_plugins(plugins: tuple[Plugin, ...]) -> None:
+    """They loaded where the sweep was planned. So if they do not load here, the fault is this worker's."""
+    try:
+        factories(plugins)
+    except InputError as error:
+        problem = error.problems[0]
+        fix = "Every worker needs the modules and the files that a plugin loads"
+        raise RuntimeError(f"{problem.file} does not load on a worker: {problem.what}. {fix}") from None
+
+
 def failure(message: str) -> Outcome:
     return dict.fromkeys(COLUMNS) | {"status": "failed", "message": message}
 
 
-def _unpack(parcel: Parcel, seed: int, controller: str) -> Plan:
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        (folder / MISSION).write_text(parcel.mission, encoding="utf-8")
-        for file, gain in parcel.gains.items():
-            np.savez(folder / file, **gain_arrays(gain))
-        for file, content in parcel.shows.items():
-            (folder / file).write_bytes(content)
-        return prepare(folder / MISSION, [controller], seed, parcel.plugins)
+def plugged_runs(plan: Plan) -> frozenset[str]:
+    """The runs in which a plugin flies, if only after a switch. We cannot know what their results depend on."""
+    plugins = {name for name, planned in plan.controllers.items() if isinstance(planned.spec, keys.Plugin)}
+    switched = {switch.run for switch in plan.switches if switch.to in plugins}
+    return frozenset(run for run in plan.runs if run in plugins or switched & {run, None})
+
+
+def _fly(parcel: Parcel, seed: int, controller: str) -> Outcome:
+    """A flight that draws no random number is the same for every seed, so each worker flies it once."""
+    memory, same_for_all_seeds = _kept_for(parcel.label)
+    if controller in same_for_all_seeds:
+        return dict(same_for_all_seeds[controller])
+    memory.update(parcel.planned)
+    with noting_draws() as has_drawn:
+        with unpacked(parcel.files) as mission, remembering(memory):
+            plan = prepare(mission, [controller], seed, parcel.plugins)
+        with nullcontext() if has_drawn() else remembering(memory):  # gains for drawn masses never serve again
+            comparison = Comparison(plan, parcel.plugins)
+            comparison.fly()
+        outcome = _outcome(comparison.results()[controller])
+        if not has_drawn() and not plugged_runs(plan):
+            same_for_all_seeds[controller] = outcome
+    return outcome
+
+
+@lru_cache(maxsize=2)  # cases come in the order of their parcels
+def _kept_for(label: uuid.UUID) -> tuple[Memory, dict[str, Outcome]]:
+    return {}, {}
 
 
 def _outcome(run: Run) -> Outcome:
     summary = run.summary()
-    outcome = {name: summary[name] for name in (*_OF_RUN, *_OF_LEARNER)}
-    outcome |= {name: (summary[group] or {}).get(key) for name, (group, key) in _NESTED.items()}
-    return outcome | {"message": run.message, "notes": "; ".join(run.notes) or None}
+    summary |= {name: (summary[group] or {}).get(key) for name, (group, key) in _NESTED.items()}
+    summary |= {"message": run.message, "notes": "; ".join(run.notes) or None}
+    return {name: summary[name] for name in COLUMNS}

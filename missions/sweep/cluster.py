@@ -1,5 +1,7 @@
 """A Dask cluster, as an executor."""
 
+import pickle
+import warnings
 from collections.abc import Callable
 from concurrent import futures
 from concurrent.futures import BrokenExecutor, Executor, Future
@@ -8,6 +10,7 @@ from functools import partial
 from typing import Any
 
 from missions.errors import InputError, Problem
+from missions.release import RELEASE
 from missions.sweep.worker import WorkerLost, single_threaded
 
 
@@ -29,26 +32,54 @@ class DaskWorkers(Executor):
         # Made in two steps, so that one that fails to connect can be closed. Else it hangs when Python exits.
         self._client = distributed.Client.__new__(distributed.Client)
         try:
-            self._client.__init__(address, timeout=timeout, set_as_default=False)
-        except (OSError, ValueError, TypeError, RuntimeError) as error:
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Mismatched versions")  # `check` says it better
+                self._client.__init__(address, timeout=timeout, set_as_default=False)
+        except Exception as error:
             self._client.close()
             what = f"no scheduler answers ({error})"
             raise InputError(Problem(what, mend, key="--scheduler", value=address)) from None
         self._killed = distributed.KilledWorker
         self._pending: dict[Future[Any], Any] = {}
         """Dask's future for each of ours. Dask forgets a task whose future nobody holds."""
+        self._address = address
+        try:
+            self.check()
+        except BaseException:
+            self.shutdown(wait=False)
+            raise
+
+    def check(self, function: Callable[..., object] = int, *args: Any) -> None:
+        """Raise `InputError` unless every worker has our Python, Dask and formation-sim, and can make this call."""
+        try:
+            faults = _unlike_versions(self._client.get_versions())
+            if not faults:  # else the workers might not even understand the question
+                answers = self._client.run(_sealed(function, *args), on_error="return")
+                faults = {f"worker {name}": str(a) for name, a in answers.items() if isinstance(a, BaseException)}
+        except Exception as error:
+            faults = {"the cluster": f"it does not say what it runs ({error!r}). Install the same Dask everywhere"}
+        places: dict[str, list[str]] = {}
+        for place, fault in faults.items():
+            places.setdefault(fault, []).append(place)
+        if places:
+            named = {fault: first + f" and {len(rest):,} more" * bool(rest) for fault, (first, *rest) in places.items()}
+            raise InputError(
+                Problem(f"{named[fault]}: {fault}", key="--scheduler", value=self._address) for fault in named
+            )
 
     def count(self) -> int:
         """How many calls the cluster can run at once, as it is now."""
-        return sum(self._client.nthreads().values())
+        try:
+            return sum(self._client.nthreads().values())
+        except OSError:
+            raise InputError(Problem("the scheduler was lost", key="--scheduler", value=self._address)) from None
 
     def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
         if self._client.status != "running":
             raise BrokenExecutor("the connection to the scheduler is closed")
         ours = Future[Any]()
         ours.set_running_or_notify_cancel()
-        call = partial(single_threaded, fn, *args, **kwargs)  # Dask would search bare arguments for tasks and keys
-        theirs = self._pending[ours] = self._client.submit(call, pure=False)
+        theirs = self._pending[ours] = self._client.submit(_sealed(single_threaded, fn, *args, **kwargs), pure=False)
         theirs.add_done_callback(partial(self._settle, ours))
         return ours
 
@@ -68,3 +99,46 @@ class DaskWorkers(Executor):
             lost = theirs.cancelled() or self._client.status != "running"
             ours.set_exception(BrokenExecutor("the connection to the scheduler was lost") if lost else error)
         del self._pending[ours]
+
+
+def _unlike_versions(versions: dict[str, Any]) -> dict[str, str]:
+    """For each part of the cluster that has another Dask or Python than ours, what is wrong."""
+
+    def outline(part: dict[str, Any]) -> str:
+        packages = part["packages"]
+        python = ".".join(packages["python"].split(".")[:2])
+        return f"Python {python}, dask {packages['dask']} and distributed {packages['distributed']}"
+
+    ours, workers = outline(versions["client"]), versions["workers"]
+    parts = {"the scheduler": versions["scheduler"]} | {f"worker {name}": part for name, part in workers.items()}
+    unlike = {place: outline(part) for place, part in parts.items() if outline(part) != ours}
+    return {
+        place: f"it has {theirs}, and we have {ours}. Install the same everywhere" for place, theirs in unlike.items()
+    }
+
+
+def _sealed(function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Callable[[], Any]:
+    """The call in a form that any worker can open, even one without formation-sim.
+
+    A worker dies of a task that it cannot unpickle. So the call travels as bytes, within a nested function, which is
+    pickled whole and not by its name. That may use nothing of ours but what it is given here.
+    """
+    import cloudpickle
+
+    call, ours = cloudpickle.dumps(partial(function, *args, **kwargs)), RELEASE
+
+    def open_and_call() -> Any:
+        fix = f"Install formation-sim {ours} on every worker"
+        try:
+            from missions import release
+        except ImportError as error:
+            raise RuntimeError(f"formation-sim does not load on a worker ({error}). {fix}") from None
+        if (theirs := getattr(release, "RELEASE", "0.1.0")) != ours:
+            raise RuntimeError(f"a worker has formation-sim {theirs}. {fix}")
+        try:
+            opened = pickle.loads(call)
+        except ImportError as error:
+            raise RuntimeError(f"a worker lacks a module ({error}). Install it on every worker") from None
+        return opened()
+
+    return open_and_call

@@ -1,67 +1,83 @@
 """The cases that are done, kept in SQLite: a case is in it whole or not at all, however the sweep ends."""
 
 import json
-import os
 import sqlite3
-from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from collections.abc import Iterator, Mapping
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from missions.errors import InputError, Problem
-from missions.results.writing import staging
 from missions.sweep.case import Outcome
 from missions.sweep.grid import Case
 
 JOURNAL = "sweep.sqlite"
-_AFRESH = "Choose another folder, or add --overwrite to begin afresh"
+AFRESH = "Choose another folder, or add --overwrite to begin afresh"
 
 
 @dataclass(frozen=True)
 class Journal:
     connection: sqlite3.Connection
 
-    def read(self) -> dict[Case, Outcome]:
-        rows = self.connection.execute("SELECT name, outcome FROM cases")
+    def read(self, lasting_only: bool = False) -> dict[Case, Outcome]:
+        rows = self.connection.execute("SELECT name, outcome FROM cases WHERE lasting >= ?", (lasting_only,))
         return {Case(*json.loads(name)): json.loads(outcome) for name, outcome in rows}
 
-    def add(self, case: Case, outcome: Outcome) -> None:
-        self.connection.execute("INSERT INTO cases VALUES (?, ?)", (json.dumps(case), json.dumps(outcome)))
+    def add(self, case: Case, outcome: Outcome, lasting: bool = True) -> None:
+        """An outcome that is not `lasting` may have been the machine's fault, so a resumed sweep flies it again."""
+        row = json.dumps(case), json.dumps(outcome), lasting
+        self.connection.execute("INSERT OR REPLACE INTO cases VALUES (?, ?, ?)", row)
+
+    def add_all(self, outcomes: Mapping[Case, Outcome]) -> None:
+        """Of a sweep that flew elsewhere. Why a case failed is no longer known, so it is not lasting."""
+        self.connection.execute("BEGIN")
+        for case, outcome in outcomes.items():
+            self.add(case, outcome, lasting=outcome["status"] != "failed")
+        self.connection.execute("COMMIT")
+
+    def mark(self, finished: bool) -> None:
+        self.connection.execute("UPDATE sweep SET finished = ?", (finished,))
+
+
+def is_finished(folder: Path) -> bool:
+    """Whether the last sweep in this folder flew all its cases."""
+    if (folder / JOURNAL).is_file():
+        with suppress(sqlite3.Error), closing(sqlite3.connect(folder / JOURNAL, timeout=0)) as connection:
+            return connection.execute("SELECT finished FROM sweep").fetchone() == (1,)
+    return False
 
 
 @contextmanager
-def open_journal(folder: Path, fingerprint: str, outputs: Sequence[str], overwrite: bool) -> Iterator[Journal]:
-    """The journal of the sweep with this fingerprint, locked against other processes. `outputs` belong with it."""
-    path = folder / JOURNAL
-    with staging(folder):
-        if not overwrite and not path.exists() and (found := [n for n in outputs if os.path.lexists(folder / n)]):
-            raise InputError(Problem(f"this holds a {found[0]}, and no {JOURNAL} to resume", _AFRESH, str(folder)))
+def open_journal(folder: Path | None = None, fingerprint: str = "", overwrite: bool = False) -> Iterator[Journal]:
+    """The journal of the sweep with this fingerprint, locked against other processes. With no folder: in memory."""
+    path = folder / JOURNAL if folder else ":memory:"
     try:
         with closing(sqlite3.connect(path, timeout=0, isolation_level=None)) as connection:
             connection.execute("PRAGMA locking_mode = EXCLUSIVE")
             connection.execute("BEGIN EXCLUSIVE")
-            if overwrite:
-                _clear(connection, folder, outputs)
-            connection.execute("CREATE TABLE IF NOT EXISTS sweep (fingerprint TEXT)")
-            connection.execute("CREATE TABLE IF NOT EXISTS cases (name TEXT PRIMARY KEY, outcome TEXT)")
-            if (earlier := connection.execute("SELECT fingerprint FROM sweep").fetchone()) is None:
-                connection.execute("INSERT INTO sweep VALUES (?)", (fingerprint,))
-            elif earlier != (fingerprint,):
+            tables = {name for (name,) in connection.execute("SELECT name FROM sqlite_master WHERE type = 'table'")}
+            if tables not in (set(), {"sweep", "cases"}):
+                what = "this is not a sweep's journal, so it is never replaced"
+                raise InputError(Problem(what, "Choose another folder", str(path)))
+            if overwrite or not tables:
+                _begin(connection, fingerprint)
+            elif connection.execute("SELECT fingerprint FROM sweep").fetchone() != (fingerprint,):
                 what = "this holds a sweep with another mission, settings, controllers, first seed, plugin or version"
-                raise InputError(Problem(what, _AFRESH, str(folder)))
+                raise InputError(Problem(what, AFRESH, str(folder)))
             connection.execute("COMMIT")
             yield Journal(connection)
     except sqlite3.Error as error:
-        if getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_BUSY:
+        code = getattr(error, "sqlite_errorcode", None)
+        if code == sqlite3.SQLITE_BUSY:
             raise InputError(Problem("another sweep is running here", "Let it end first", str(folder))) from None
-        mend = "Free some space; or, if it is damaged, delete it and add --overwrite"
-        raise InputError(Problem(f"cannot keep the sweep's journal ({error})", mend, str(path))) from None
+        damaged = code in (sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_CORRUPT)
+        fix = "It is damaged, or not ours. Move it away" if damaged else "Check that there is space to write here"
+        raise InputError(Problem(f"cannot keep the sweep's journal ({error})", fix, str(path))) from None
 
 
-def _clear(connection: sqlite3.Connection, folder: Path, outputs: Sequence[str]) -> None:
-    """The outputs go first, so that none can pass for the new sweep's."""
-    with staging(folder):
-        for name in outputs:
-            (folder / name).unlink(missing_ok=True)
+def _begin(connection: sqlite3.Connection, fingerprint: str) -> None:
     connection.execute("DROP TABLE IF EXISTS sweep")
     connection.execute("DROP TABLE IF EXISTS cases")
+    connection.execute("CREATE TABLE sweep (fingerprint TEXT, finished INTEGER)")
+    connection.execute("CREATE TABLE cases (name TEXT PRIMARY KEY, outcome TEXT, lasting INTEGER)")
+    connection.execute("INSERT INTO sweep VALUES (?, 0)", (fingerprint,))

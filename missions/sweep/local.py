@@ -10,7 +10,7 @@ import signal
 import sys
 import threading
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
 from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
@@ -50,15 +50,23 @@ class LocalWorkers(ThreadPoolExecutor):
         with self._guard:
             if self._ended:
                 raise WorkerLost("the workers were shut down")
-            if thread not in self._workers:
+            if starting := thread not in self._workers:
                 self._workers[thread] = _spawn()
-            _, pipe = self._workers[thread]
+            process, pipe = self._workers[thread]
         try:
+            if starting:
+                pipe.recv()
+                starting = False
             pipe.send(call)
             returned, value = pipe.recv()
         except (EOFError, OSError):
+            process.join(1)
+            crashed = starting and process.exitcode == 1  # on an exception, and not by a signal
             with self._guard:
                 _bury(*self._workers.pop(thread))
+            if crashed:
+                fix = 'Workers import the main script, so its work must stand under `if __name__ == "__main__":`'
+                raise BrokenExecutor(f"a worker could not start. {fix}") from None
             raise WorkerLost("its process died") from None
         if not returned:
             raise value
@@ -91,6 +99,7 @@ def _serve(pipe: Connection) -> None:
     sys.stdout = sys.stderr
     os.environ.update(dict.fromkeys(_THREAD_COUNTS, "1"))
     threading.Thread(target=_die_with_parent, daemon=True).start()
+    pipe.send("started")
     while True:
         try:
             function, args, kwargs = pipe.recv()

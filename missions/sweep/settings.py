@@ -2,8 +2,8 @@
 
 import json
 import tempfile
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,7 @@ import yaml
 from missions.errors import InputError, Problem
 from missions.files.yaml_tree import read_yaml
 from missions.spec.keys.fields import fold
+from missions.spec.load import plain
 
 _EXAMPLE = "Write it as agents.mass=1,2,4 or, with a space after each colon, 'leaders=[1, 8],{count: 3}'"
 
@@ -37,6 +38,23 @@ def read_settings(texts: Iterable[str]) -> tuple[Setting, ...]:
     return tuple(settings)
 
 
+def given_settings(given: Mapping[str, Iterable[Any]]) -> tuple[Setting, ...]:
+    """From Python's lists, tuples, ranges or arrays of values."""
+    settings: list[Setting] = []
+    for key, values in given.items():
+        try:
+            settings.append(
+                _checked(key, plain(values), settings, 'List them, even if there is one: {"agents.mass": [2]}')
+            )
+            json.dumps(settings[-1].values)
+        except InputError as error:
+            raise InputError(replace(problem, key=key) for problem in error.problems) from None
+        except TypeError as error:
+            fix = "Use what a mission file could hold. To try several objects, give each a plugin's name"
+            raise InputError(Problem(f"a value cannot be saved ({error})", fix, key=key)) from None
+    return tuple(settings)
+
+
 def spell(value: Any) -> str:
     """A value on one line, as `--set` reads it."""
     if isinstance(value, list | dict):
@@ -46,14 +64,18 @@ def spell(value: Any) -> str:
 
 def _read(text: str, earlier: list[Setting]) -> Setting:
     key, _, listed = (part.strip() for part in text.partition("="))
+    return _checked(key, _values(listed), earlier, _EXAMPLE)
+
+
+def _checked(key: str, values: object, earlier: list[Setting], example: str) -> Setting:
     words = fold(key).split(".")
-    if not all(words) or not (values := _values(listed)):
-        raise InputError(Problem("a key and its values are needed", _EXAMPLE))
+    if not all(words) or not isinstance(values, list) or not values:
+        raise InputError(Problem("a key and its values are needed", example))
     if words[0] == "seed":
         raise InputError(Problem("the seeds are not a setting", "Use --seeds N, and --seed for the first"))
     for other in earlier:
         if all(ours == theirs for ours, theirs in zip(words, fold(other.key).split("."), strict=False)):
-            raise InputError(Problem(f"this overlaps {other.key}", "Give all the values of a key in one --set"))
+            raise InputError(Problem(f"this overlaps {other.key}", "Give all the values of a key together"))
     if repeated := [value for index, value in enumerate(values) if value in values[:index]]:
         raise InputError(Problem(f"{spell(repeated[0])} is given twice", "Keep one"))
     return Setting(key, tuple(values))

@@ -1,20 +1,20 @@
 """A sweep's summary as text: the tidy CSV, and the table of means."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from missions.errors import printable
 from missions.results import spreadsheet
+from missions.results.display import Table
 from missions.results.table import figure
 from missions.sweep.case import COLUMNS
 from missions.sweep.grid import describe
 from missions.sweep.settings import spell
-from missions.sweep.summary import Estimate, against_first, varied
-
-Summary = Mapping[str, Any]
+from missions.sweep.summary import Estimate, Summary, against_first, varied
 
 _MOST_FAILURES = 5
+_COUNTS = ("links", "collisions", "kappa", *(name for name in COLUMNS if name.startswith(("messages", "filter"))))
 
 
 def write_csv(summary: Summary, path: Path) -> None:
@@ -24,7 +24,7 @@ def write_csv(summary: Summary, path: Path) -> None:
     spreadsheet.write_csv(path, [[*summary["settings"], *own], *rows])
 
 
-def title(summary: Summary) -> str:
+def _title(summary: Summary) -> str:
     """The mission, the seeds, and the settings that all cases share."""
     seeds = summary["seeds"]
     fixed = describe({key: values[0] for key, values in summary["settings"].items() if len(values) == 1})
@@ -32,22 +32,25 @@ def title(summary: Summary) -> str:
     return printable(", ".join(filter(None, parts))) + ": partial" * summary["partial"]
 
 
-def means_table(summary: Summary) -> tuple[list[str], list[list[str]]]:
-    """Headings and rows. Differences are from each combination's first controller."""
-    entries, keys = against_first(summary), varied(summary)
-    compared = bool(summary["differences"])
-    headings = [*map(printable, keys), "controller", "ok", "J", "J_u", "links"]
-    rows = []
-    for entry in entries:
-        row = [*(printable(spell(entry["settings"][key])) for key in keys), printable(entry["controller"])]
-        row += [f"{entry['ok']}/{entry['flown']}", _interval(entry["J"]), _interval(entry["J_u"])]
-        row.append(f"{entry['links']['mean']:,.0f}" if entry["links"] else "-")
-        difference = entry["difference"] or dict.fromkeys(("J", "J_u"))
-        rows.append(row + [_interval(difference[key], signed=True) for key in ("J", "J_u")] * compared)
-    return headings + ["ΔJ", "ΔJ_u"] * compared, rows
+def means_table(summary: Summary, measures: Sequence[str] = ()) -> Table:
+    """Differences are from each combination's first controller."""
+    keys, shown = varied(summary), measures or ("J", "J_u", "links")
+    compared = (measures or ("J", "J_u")) if summary["differences"] else ()
+    headings = [*map(printable, keys), "controller", "ok", *shown, *(f"Δ{name}" for name in compared)]
+    rows = [
+        [
+            *(printable(spell(entry["settings"][key])) for key in keys),
+            printable(entry["controller"]),
+            f"{entry['ok']}/{entry['flown']}",
+            *(_interval(name, entry[name]) for name in shown),
+            *(_interval(name, (entry["difference"] or {}).get(name), signed=True) for name in compared),
+        ]
+        for entry in against_first(summary)
+    ]
+    return Table(_title(summary), headings, rows, text=len(keys) + 1, remarks=_remarks(summary))
 
 
-def remarks(summary: Summary) -> list[str]:
+def _remarks(summary: Summary) -> list[str]:
     """How to read the table, and the first cases that went wrong."""
     lines = [f"Means over the ok cases ± their {summary['confidence']:.0%} confidence intervals."]
     if len(summary["seeds"]) == 1:
@@ -66,12 +69,15 @@ def remarks(summary: Summary) -> list[str]:
     return [printable(line) for line in lines]
 
 
-def _interval(estimate: Estimate | None, signed: bool = False) -> str:
+def _interval(measure: str, estimate: Estimate | None, signed: bool = False) -> str:
     """The margin has two decimals where the mean has."""
     if estimate is None:
         return "-"
     mean, margin = estimate["mean"], estimate["margin"]
-    text = "+" * (signed and mean > 0) + figure(mean)
+    sign = "+" * (signed and mean > 0)
+    if measure in _COUNTS and not margin:
+        return f"{sign}{mean:,.0f}"
+    text = sign + figure(mean)
     if margin is None:
         return text
     return f"{text} ± " + (f"{margin:,.2f}" if 1 <= abs(mean) < 1e7 else f"{margin:.2g}")

@@ -1,7 +1,7 @@
 """What holds for a worker of any kind."""
 
 from collections.abc import Callable
-from concurrent.futures import BrokenExecutor
+from concurrent.futures import BrokenExecutor, Executor, Future
 from typing import Any
 
 from threadpoolctl import threadpool_limits
@@ -9,6 +9,19 @@ from threadpoolctl import threadpool_limits
 
 class WorkerLost(BrokenExecutor):
     """The worker died while it ran this call. The executor takes further calls."""
+
+
+class ThisProcess(Executor):
+    """Makes each call at once. BLAS has one thread meanwhile, as on a worker, so that the results are the same."""
+
+    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        future = Future[Any]()
+        try:
+            with threadpool_limits(1):
+                future.set_result(fn(*args, **kwargs))
+        except MemoryError as error:
+            future.set_exception(error)
+        return future
 
 
 def single_threaded(function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Any:

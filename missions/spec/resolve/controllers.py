@@ -12,6 +12,7 @@ from formation.cost import Cost
 from formation.network import MAX_LINKS
 from missions.errors import InputError
 from missions.files import read_gains
+from missions.reuse import reused
 from missions.spec.keys.controllers import AnyController, ClusterRequest, Hierarchical, Learning, Lqr, Ren, Rl, Saved
 from missions.spec.mission import Mission
 from missions.spec.origin import Findings
@@ -105,7 +106,7 @@ def decompose_legs(
     for cost in dict.fromkeys(costs):
         try:
             if (cost, request) not in known:
-                known[cost, request] = _decompose(spec.clusters, cost)
+                known[cost, request] = reused(_decompose, spec.clusters, cost.graph, leader_numbers(cost))
         except DecompositionError as error:
             findings.refuse(("controllers", name, "clusters"), f"{_where(cost, costs)}{error}", "")
             return ()
@@ -113,10 +114,10 @@ def decompose_legs(
     return tuple(known[cost, request] for cost in costs)
 
 
-def _decompose(request: ClusterRequest | list[list[int]], cost: Cost) -> Decomposition:
+def _decompose(request: ClusterRequest | list[list[int]], graph: sparse.csr_array, leaders: list[int]) -> Decomposition:
     if isinstance(request, list):
-        return check_clusters(cost.graph, request, leader_numbers(cost))
-    return decompose(cost.graph, leader_numbers(cost), **request.model_dump())
+        return check_clusters(graph, request, leaders)
+    return decompose(graph, leaders, **request.model_dump())
 
 
 def _limit_cluster(name: str, spec: Hierarchical, size: int, mend: str, findings: Findings) -> None:

@@ -116,5 +116,5 @@ def quick(monkeypatch, no_plot):
 
 @pytest.fixture
 def no_plot(monkeypatch):
-    monkeypatch.setattr("missions.sweep.outputs.plot_sweep", lambda summary: None)
-    monkeypatch.setattr("missions.sweep.outputs.save", lambda figure, path: path.touch())
+    monkeypatch.setattr("missions.sweep.outputs.plot_sweep", lambda summary, measures: None)
+    monkeypatch.setattr("missions.sweep.outputs.save", lambda figure, path, mark: path.write_text(mark))

@@ -1,5 +1,7 @@
 import csv
 import json
+import sqlite3
+from contextlib import closing
 from itertools import product
 from pathlib import Path
 
@@ -19,8 +21,8 @@ pytestmark = pytest.mark.usefixtures("quick")
 GATE = ("-c", "gate", "--out", "out")
 
 
-def rows():
-    with Path("out/sweep.csv").open(encoding="utf-8", newline="") as file:
+def rows(folder="out"):
+    with Path(folder, "sweep.csv").open(encoding="utf-8", newline="") as file:
         return list(csv.DictReader(file))
 
 
@@ -96,11 +98,38 @@ def test_values_are_read_as_in_a_mission():
     assert (setting.key, setting.values) == ("key", (0.001, 10, "ring", "a,b", [1, 2], {"count": 3}, True))
 
 
-def test_more_seeds_add_to_a_sweep_that_finds_its_own_folder(bench):
-    for seeds, flown in [(2, 2), (2, 2), (3, 3), (1, 3)]:
-        assert bench.sweep("--seeds", str(seeds), "-c", "gate") == 0
-        (saved,) = Path().glob("sweep-mission-*/sweep.json")
-        assert (len(json.loads(saved.read_text())["cases"]), len(bench.starts())) == (seeds, flown)
+def test_more_seeds_add_to_a_sweep_that_finds_its_own_folder_and_fewer_take_nothing_away(bench, capsys):
+    for seeds, reused, kept in [(2, 0, 2), (2, 2, 2), (3, 2, 3), (1, 1, 3)]:
+        assert bench.sweep("--seeds", str(seeds), "-c", "lqr", "--json") == 0
+        (folder,), (out, err) = Path().glob("sweep-mission-*"), capsys.readouterr()
+        assert (len(json.loads(out)["cases"]), len(rows(folder))) == (seeds, kept)
+        assert (f": {reused} are reused" in err) == bool(reused)
+
+
+def test_a_plugins_cases_are_reused_only_to_finish_a_sweep_or_in_a_folder_that_is_named(bench, capsys):
+    def sweep(weight, *options):
+        Path("weight.txt").write_text(weight)
+        assert bench.sweep("--seeds", "1", "-c", "gate", "--json", *options) == 0
+        out, err = capsys.readouterr()
+        return json.loads(out)["cases"][0]["J"], "A plugin flew 1 of them" in err
+
+    weighted = Path("gate.py").read_text().replace("K = number", "K = float(Path('weight.txt').read_text())")
+    Path("gate.py").write_text(weighted)
+    first, second = sweep("1"), sweep("2")
+    older, newer = sorted(Path().glob("sweep-mission-*"))
+    assert [(float(rows(folder)[0]["J"]), False) for folder in (older, newer)] == [first, second]
+    assert first != second
+    assert sweep("3", "--out", str(older)) == (first[0], True)
+    with closing(sqlite3.connect(newer / "sweep.sqlite", isolation_level=None)) as journal:
+        journal.execute("UPDATE sweep SET finished = 0")  # as a kill leaves it
+    assert sweep("3") == (second[0], True)
+
+
+def test_a_plugins_failure_does_not_last(bench):
+    Path("gate.py").write_text(Path("gate.py").read_text().replace('print("chatter")', "open('needed')"))
+    assert bench.sweep("--seeds", "1", *GATE) == 1
+    Path("needed").touch()
+    assert bench.sweep("--seeds", "1", *GATE) == 0
 
 
 @pytest.mark.parametrize("change", ["setting", "seed", "mission", "points", "plugin"])
@@ -118,17 +147,22 @@ def test_another_sweep_is_never_mixed_in(bench, capsys, change):
     assert [row["J"] == before[0]["J"] for row in rows()] == [False]
 
 
-@pytest.mark.parametrize(("name", "said"), [("sweep.csv", "--overwrite"), ("sweep.sqlite", "damaged")])
-def test_a_file_that_is_not_ours_is_left_alone(bench, capsys, name, said):
+@pytest.mark.parametrize("name", ["sweep.csv", "sweep.json", "sweep.png", "sweep.sqlite", "database"])
+def test_a_file_that_is_not_ours_is_left_alone(bench, name):
     Path("out").mkdir()
-    Path("out", name).write_text("mine" * 100)
-    assert bench.sweep(*GATE) == 2
-    assert said in capsys.readouterr().err
-    assert Path("out", name).read_text() == "mine" * 100
+    if name == "database":
+        with closing(sqlite3.connect("out/sweep.sqlite")) as database:
+            database.execute("CREATE TABLE cases (patient TEXT)")
+    else:
+        Path("out", name).write_text("mine" * 100)
+    before = {path: path.read_bytes() for path in Path("out").iterdir()}
+    assert bench.sweep(*GATE, "--overwrite") == 2
+    assert {path: path.read_bytes() for path in Path("out").iterdir()} == before
 
 
 def test_two_sweeps_cannot_share_a_folder(bench, capsys):
-    with open_journal(Path("out"), "another", (), overwrite=False):
+    Path("out").mkdir()
+    with open_journal(Path("out"), "another", overwrite=False):
         assert bench.sweep(*GATE, "--overwrite") == 2
     assert "another sweep is running" in capsys.readouterr().err
 

@@ -35,6 +35,20 @@ async def serve():
         await worker.finished()
 asyncio.run(serve())
 """
+CLUSTER = """
+import asyncio, distributed, sys
+def hide(name, *_):
+    if name == "helper":
+        raise ModuleNotFoundError("No module named 'helper'")
+{flaw}
+async def serve():
+    local = dict(host="127.0.0.1", dashboard=False, dashboard_address="127.0.0.1:0")
+    async with distributed.Scheduler(port=0, **local) as scheduler:
+        async with distributed.Worker(scheduler.address, nthreads=1, local_directory=".", **local):
+            print(scheduler.address, flush=True)
+            await scheduler.finished()
+asyncio.run(serve())
+"""
 
 
 def results(folder):
@@ -89,6 +103,26 @@ def test_one_job_two_jobs_and_dask_with_a_worker_killed_agree_to_the_bit(
     assert results("one") == results("two") == results("dask") == results("mixed")
 
 
+@pytest.mark.parametrize(
+    ("flaw", "said"),
+    [
+        ("sys.modules['missions'] = None", "formation-sim does not load on a worker"),
+        ("distributed.versions.get_package_info = lambda _: dict(python='3.9', dask='1', distributed='1')", "dask 1"),
+        ("pass", "gate.py does not load on a worker: the plugin raised ModuleNotFoundError: No module named 'helper'"),
+    ],
+)
+def test_a_cluster_that_cannot_fly_the_cases_is_refused_before_any_is_sent(bench, capsys, flaw, said):
+    pytest.importorskip("distributed")
+    Path("helper.py").touch()
+    Path("gate.py").write_text("import helper\n" + Path("gate.py").read_text())
+    # The plugin's folder is on this disk, which a real worker would not share.
+    hidden = "sys.meta_path.insert(0, type('', (), {'find_spec': staticmethod(hide)}))"
+    cluster = bench.python("-c", CLUSTER.format(flaw=f"{flaw}; {hidden}"))
+    assert bench.sweep("--scheduler", cluster.stdout.readline().strip(), "--out", "out") == 2
+    assert said in capsys.readouterr().err
+    assert (Path("out").exists(), cluster.poll()) == (False, None)
+
+
 def test_a_scheduler_that_does_not_answer_is_refused():
     pytest.importorskip("distributed")
     with socket.socket() as silent:
@@ -108,7 +142,7 @@ def test_local_workers_hold_blas_raise_errors_and_serve_the_clusters_learning(be
 
 
 @pytest.mark.parametrize(
-    "ending", ["killed", pytest.param("interrupted", marks=pytest.mark.skipif(os.name == "nt", reason="no SIGINT"))]
+    "ending", ["killed", pytest.param("terminated", marks=pytest.mark.skipif(os.name == "nt", reason="no signals"))]
 )
 def test_a_stopped_sweep_resumes_losing_and_repeating_nothing(bench, quick, ending):
     options = ("--seeds", "2", "-c", "gate", "--jobs", "1", "--json", *NUMBERS)
@@ -120,11 +154,12 @@ def test_a_stopped_sweep_resumes_losing_and_repeating_nothing(bench, quick, endi
         bench.until(lambda: not any(Path("out/sweep.sqlite-journal").read_bytes()[:8]))  # the commit is over
         process.kill()
     else:
-        process.send_signal(signal.SIGINT)
+        process.send_signal(signal.SIGTERM)  # a batch queue sends it to every process of the job
+        os.kill(bench.held(), signal.SIGTERM)
     output, errors = process.communicate(timeout=120)  # the pipes close only once the held worker is gone too
     assert "Traceback" not in errors
-    if ending == "interrupted":
-        assert (process.returncode, json.loads(output)["partial"], len(json.loads(output)["cases"])) == (130, True, 2)
+    if ending == "terminated":
+        assert (process.returncode, json.loads(output)["partial"], len(json.loads(output)["cases"])) == (143, True, 2)
         assert Path("out/sweep.png").read_bytes().startswith(b"\x89PNG")
     with closing(sqlite3.connect("out/sweep.sqlite")) as journal:
         assert journal.execute("SELECT count(*) FROM cases").fetchone() == (2,)
