@@ -1,5 +1,6 @@
 """Control laws for networks of linear agents: their design from a model or from samples, and their analysis."""
 
+from controllers import _namesakes  # noqa: F401
 from controllers.agents import Agent
 from controllers.analysis import Analysis, analyze
 from controllers.coordinator import Coordinator, coordinators

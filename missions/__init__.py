@@ -1,6 +1,8 @@
 """The application: mission files, their runs and results, the window and the command line."""
 
 from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from missions.errors import InputError
@@ -37,6 +39,16 @@ _HOMES = {
     "run_sweep": "sweep.flying",
     "start_mission": "runner.stepping",
 }
+
+
+def _refuse_namesakes() -> None:
+    """A script's own controllers.py, say, would hide our package, and Python's error would not say so."""
+    for name in ("controllers", "formation", "decomposition", "learning"):
+        if (found := find_spec(name)) and found.origin and Path(found.origin).parents[1] != Path(__file__).parents[1]:
+            raise ImportError(f"{found.origin} hides formation-sim's package `{name}`. Give it another name.")
+
+
+_refuse_namesakes()
 
 
 def __getattr__(name: str) -> Any:

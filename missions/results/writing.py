@@ -53,13 +53,13 @@ def staging(parent: Path) -> Iterator[Path]:
 
 
 def claim(path: Path, overwrite: bool, kind: Kind | None = None) -> None:
-    """Refuse now, before the work is done, a file that could not be written, or not without loss."""
+    """Refuse now, before the work, a path that could not be written without loss. Only a `kind` is ever replaced."""
     with staging(path.parent):
         refuse_input(path)
         if os.path.lexists(path) and kind is not None and not kind.matches(path):
             what = f"this already exists and is not {kind.name}, so it is never replaced"
             raise InputError(Problem(what, "Choose another name, or move it away", str(path)))
-        if os.path.lexists(path) and not overwrite:
+        if os.path.lexists(path) and not (overwrite and kind):
             raise InputError(Problem("this already exists", "Choose another name, or add --overwrite", str(path)))
 
 

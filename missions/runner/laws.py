@@ -20,6 +20,7 @@ from formation.events import ChangeAgents
 from formation.route import INSTANT
 from formation.world import World
 from learning.lesson import Learner
+from missions.reuse import reused
 from missions.runner.plugin_law import PluginController
 from missions.runner.plugins import Plugin, factories
 from missions.spec import ControllerPlan
@@ -57,12 +58,7 @@ def _law(planned: ControllerPlan, context: Context, rehearsal: bool) -> Controll
                 lambda stage: Command(ren_gain(stage.cost, complete)), lambda seen: (stages[seen.waypoint],)
             )
         case keys.Lqr() | keys.Hlqr():
-            law = partial(
-                model_command,
-                feedforward=feeds_forward(spec, world),
-                period=world.control_period,
-                notes=context.notes,
-            )
+            law = partial(_model_law, feeds_forward(spec, world), context)
             times, fleets = fleet_history(world)
             return Designed(law, lambda seen: (fleets[bisect(times, seen.t + INSTANT) - 1], stages[seen.waypoint]))
         case keys.Rl() | keys.Hrl():
@@ -83,6 +79,17 @@ def _law(planned: ControllerPlan, context: Context, rehearsal: bool) -> Controll
             return Designed(lambda: Command(formation_gain(planned.gain, world.dimensions)), lambda seen: ())
         case keys.Plugin():
             return PluginController(factories(context.plugins)[spec.type], spec.options, world)
+
+
+def _model_law(feedforward: bool, context: Context, fleet: Fleet, stage: Stage) -> Command:
+    command, notes = reused(_design, fleet, stage, feedforward, context.world.control_period)
+    context.notes.extend(notes)
+    return command
+
+
+def _design(fleet: Fleet, stage: Stage, feedforward: bool, period: float | None) -> tuple[Command, list[str]]:
+    notes: list[str] = []
+    return model_command(fleet, stage, feedforward, period, notes), notes
 
 
 def fleet_history(world: World) -> tuple[list[float], list[Fleet]]:

@@ -81,6 +81,17 @@ def test_clusters_are_found_once(monkeypatch):
     assert len(calls) == 2  # one for each choice of leaders
 
 
+def test_a_gain_is_designed_once_for_a_fleet_that_the_seed_does_not_draw(monkeypatch):
+    from missions.runner.laws import model_command
+
+    fleets = []
+    spy = lambda fleet, *rest: fleets.append(fleet) or model_command(fleet, *rest)  # noqa: E731
+    monkeypatch.setattr("missions.runner.laws.model_command", spy)
+    settings = {"agents.mass": [1, {"uniform": [1, 2]}]}
+    assert run_sweep(MISSION | {"disturbances": GUST}, seeds=3, settings=settings, controllers="lqr").ok
+    assert len(fleets) == 1 + 3
+
+
 def test_a_saved_sweep_loads_and_resumes_and_keeps_no_stale_figure():
     first = run_sweep(MISSION, seeds=1, controllers="lqr")
     assert load_sweep(first.save("a", plots="svg", measures="tracking_error")).summary() == first.summary()
