@@ -17,7 +17,7 @@ from formation.events import ChangeAgents, Event, GoTo
 from formation.integrators import Integrator, Surroundings
 from formation.network import Network
 from formation.reference import Target
-from formation.route import INSTANT, Leg, Route
+from formation.route import INSTANT, Leg, NoWay, Route
 from formation.safety.filter import SafetyFilter
 from formation.safety.tally import Tally
 from formation.state import position, state_of, velocity
@@ -51,7 +51,7 @@ class Simulator:
 
     def __init__(self, world: World, controller: Controller | None, itemized: bool = False) -> None:
         self.world, self.fleet, self._itemized = world, world.fleet, itemized
-        self.route = Route(world.start, world.legs)
+        self.route = Route(world.start, world.legs, world.planner, world.sample_period)
         self.contacts = Contacts(world.start, world.fleet.radius, world.solids)
         self.deviation = Deviation(*world.start.shape)
         self.network = None if world.radio is None else Network(world.radio, world.sample_period, world.seed)
@@ -121,6 +121,11 @@ class Simulator:
             raise ValueError(f"an event at {event.at:g} s is not ahead of the flight, which is at {self.t:g} s")
         bisect.insort(self._events, event, key=lambda other: other.at)
 
+    def foresee(self, event: GoTo) -> None:
+        """Plan a goto for the next step ahead of time, and raise `NoWay` if it has none."""
+        if self.world.planner is not None and self.status == "ok":
+            self.route.foresee(event.center, max(event.at, (self._steps + 1) * self._step))
+
     def step(self) -> None:
         """Advance by one step, or less if the waypoint ends sooner."""
         self._guarded(move=True)
@@ -152,9 +157,9 @@ class Simulator:
     @property
     def quiet_until(self) -> float:
         """Up to this time a sample holds nothing but motion under the force, unless the agents settle or blow up."""
-        if self._filter is not None or self.world.needs_estimates or self.wind.shoves or self.route.paced:
+        if self._filter is not None or self.world.needs_estimates or self.wind.shoves:
             return -math.inf
-        return min(self.route.deadline, self._events[0].at if self._events else math.inf)
+        return min(self.route.quiet_until, self._events[0].at if self._events else math.inf)
 
     def fast_forward(self, t: float, state: Array, J: float, J_u: float) -> None:
         """Take over from a caller that has integrated such samples itself. It has kept no contacts and no impulse."""
@@ -172,7 +177,7 @@ class Simulator:
                 self._move()
             if self.status == "ok":
                 self._begin_step()
-        except ControlError as error:
+        except (ControlError, NoWay) as error:
             self.status, self.message = "failed", str(error)
 
     def _begin_step(self) -> None:
@@ -204,7 +209,7 @@ class Simulator:
     def _target(self, t: float) -> Target:
         """The route's. Feedforward, integrator and sensors ask for the same instants, so the last is kept."""
         time, leg, target = self._last_target
-        if target is None or abs(t - time) > 1e-12 or leg is not self.route.leg or self.route.paced:
+        if target is None or abs(t - time) > 1e-12 or leg is not self.route.leg:
             target = self.route.target(t)
             self._last_target = (t, self.route.leg, target)
         return target
@@ -247,7 +252,7 @@ class Simulator:
         if self.route.progress(self.t, self.state):
             self.goal = self.route.target(self.t)
             causes = advice.on_timeout(self.world, self.command, self.filtered)
-            self.status, self.message = "timeout", self.route.explain_timeout(self.state, causes)
+            self.status, self.message = "timeout", self.route.explain_timeout(self.t, self.state, causes)
 
     def _happen(self, event: Event) -> None:
         if isinstance(event, ChangeAgents):

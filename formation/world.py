@@ -9,6 +9,7 @@ from formation.disturbances import Disturbance
 from formation.events import Event
 from formation.network import Radio
 from formation.obstacles import Arena, Obstacle, Solid
+from formation.planning.planner import Planner
 from formation.route import INSTANT, Leg
 from formation.sensors import Sensors
 
@@ -38,6 +39,8 @@ class World:
 
     unmeasured: tuple[Disturbance, ...] = ()
     """Further disturbances, of which no controller and no filter is told."""
+    planner: Planner | None = None
+    """Under a maneuver: it has planned the legs, and plans each goto."""
 
     def __post_init__(self) -> None:
         imperfect = self.sensors.noisy or self.radio not in (None, Radio()) or self.safety_margin is not None

@@ -54,9 +54,16 @@ class Comparison:
         self.events.append({"at": at, "switch": planned.name, "run": run})
 
     def go_to(self, center: Sequence[float]) -> None:
-        """Send every run's formation to a new place. Runs that had arrived fly on. Not during a rehearsal."""
+        """Send every run's formation to a new place. Runs that had arrived fly on. Not during a rehearsal.
+
+        Raises:
+            NoWay: If a maneuver cannot get there. The runs then fly on as they were.
+        """
         at, center = self._next_instant(), [round(float(value), 3) for value in center]
-        self._schedule(GoTo(at, np.array(center)), {"at": at, "goto": center})
+        goto = GoTo(at, np.array(center))
+        for flight in self._airborne():
+            flight.simulator.foresee(goto)
+        self._schedule(goto, {"at": at, "goto": center})
 
     def shove(self, agent: int, velocity: Sequence[float]) -> None:
         """Push one agent, numbered from 1, in every run. Not during a rehearsal."""

@@ -14,6 +14,7 @@ from missions.spec.origin import Keys
 from missions.spec.plan import Plan, plan_controller
 from missions.spec.resolve.costs import leader_numbers
 from missions.spec.resolve.formations import formations_of
+from missions.spec.resolve.headings import states_heading
 from missions.spec.resolve.lineup import available
 
 Events = Sequence[Mapping[str, Any]]
@@ -48,6 +49,8 @@ def dump_mission(plan: Plan, extra_events: Events = ()) -> str:
         if keys in plan.sources.paths:
             entry["follow"] = _show_file(keys)
         entry.pop("plane", None)
+        if mission.maneuver and not states_heading(formation):  # that is not the same as a heading of 0
+            del entry["heading"]
     data["leaders"] = leader_numbers(legs[0].cost)
     for leg, entry in zip(legs, data["waypoints"], strict=True):
         if "leaders" in entry:

@@ -9,12 +9,12 @@ from missions.spec.keys.agents import Agents
 from missions.spec.keys.controllers import DEFAULTS, Controllers, bare_controllers
 from missions.spec.keys.fields import NUMERIC, Fault, Section, Words, fold
 from missions.spec.keys.obstacles import Arena, Obstacle, Safety
-from missions.spec.keys.route import Formation, Graph, Leaders, Waypoint, Weights
+from missions.spec.keys.route import Formation, Graph, Leaders, Maneuver, Waypoint, Weights
 from missions.spec.keys.surroundings import Disturbance, Event, Network, Sensors, Simulation
 from missions.spec.origin import Origin
 
 VERSION = 1
-SWITCHED = ("safety",)
+SWITCHED = ("safety", "maneuver")
 """The sections for which `true` stands for the defaults, and `false` for none."""
 
 
@@ -46,6 +46,8 @@ class Mission(Section):
     """Where the agents start, at rest."""
     waypoints: list[Waypoint] = Field(min_length=1, max_length=limits.WAYPOINTS)
     """The formations to fly to, in order."""
+    maneuver: Maneuver | None = None
+    """Plans smooth targets that keep within these limits, in shape, and clear of obstacles."""
     disturbances: list[Disturbance] = Field(default_factory=list, max_length=limits.DISTURBANCES)
     """Outside forces, summed."""
     obstacles: list[Obstacle] = Field(default_factory=list, max_length=limits.ENTRIES)

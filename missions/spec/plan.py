@@ -16,6 +16,7 @@ from missions.spec.resolve.controllers import ControllerPlan, Known
 from missions.spec.resolve.costs import leg_costs
 from missions.spec.resolve.formations import Sources, lay_out, read_sources
 from missions.spec.resolve.lineup import Switch, available, choose_runs, find_controller, read_switches, switches_in
+from missions.spec.resolve.maneuver import plan_maneuver, travel_time
 from missions.spec.resolve.shows import review_shows
 from missions.spec.resolve.world import build_world, check_steps
 
@@ -102,6 +103,11 @@ def check_together(mission: Mission, findings: Findings, only: Sequence[str] | N
     gains = _check_flying(mission, flying, costs, count, findings)
     if (world := build_world(mission, count, points, costs, shows, findings)) is None:
         return None
+    if (world := plan_maneuver(mission, world, findings)) is None:
+        return None
+    if world.planner is not None:
+        travel += travel_time(world)
+        check_steps(mission, travel, findings)
 
     add_warnings(mission, world, travel, findings)
     reviews = review_shows(mission, world, findings)

@@ -75,6 +75,17 @@ class Weights(Section):
     effort: Positive = 1.0
 
 
+class Maneuver(Section):
+    speed: Positive = 1.0
+    """No agent's target goes faster, in m/s."""
+    acceleration: Positive = 1.0
+    """No agent's target accelerates more, in m/s²."""
+    face: Annotated[Literal["forward"], Keyword()] | None = None
+    """`forward` turns the formation with its path. Default: only as the waypoints say."""
+    wait: Positive | None = None
+    """The target slows while an agent is more than this many m behind. Default: never."""
+
+
 class ShapeOptions(Section):
     """The keyword options of the functions in `formation.shapes`."""
 
@@ -123,9 +134,11 @@ class Waypoint(Formation):
     tolerance: Positive = 0.05
     """Settled means within this many m of the target, and slower than this many m/s."""
     timeout: Positive = 120.0
-    """Seconds after which not having settled is a failure."""
+    """Seconds after which not having settled is a failure. A maneuver counts them from its target's arrival."""
     speed: Positive | None = None
-    """The target glides at this many m/s. Default: it jumps."""
+    """In m/s, instead of the maneuver's. Without a maneuver the target glides at it, and by default it jumps."""
+    stop: bool = True
+    """With false, a maneuver flies through this waypoint."""
     assign: Annotated[Literal["order", "nearest"], Keyword()] = "order"
     """Agent i takes point i, or the points are matched for the least total squared distance."""
     leaders: Leaders | None = None

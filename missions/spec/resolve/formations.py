@@ -14,6 +14,7 @@ from missions.spec import limits
 from missions.spec.keys.route import Formation, GraphRule, ShapeOptions, Waypoint
 from missions.spec.mission import Mission
 from missions.spec.origin import Findings, Keys
+from missions.spec.resolve.headings import headings_and_turns, matched
 from missions.spec.resolve.point_files import PointFiles
 from missions.spec.resolve.rules import one_each, one_of
 from missions.spec.resolve.vectors import padded, vector, vectors, wrong_dimensions
@@ -68,19 +69,24 @@ def lay_out(
 ) -> tuple[list[np.ndarray | None], dict[int, Show]]:
     """Each formation's points (N, d) in the agents' order, and the shows by waypoint. A show's points are its last."""
     laid = [_placed(formation, keys, sources, count, mission, findings) for keys, formation in formations_of(mission)]
-    shows = {}
+    shows, (headings, turns) = {}, headings_and_turns(mission, [p if p is None or p.ndim == 2 else p[-1] for p in laid])
     for index, waypoint in enumerate(mission.waypoints):
         if waypoint.assign == "nearest" and count > limits.ASSIGNED_AGENTS:
             what = f"matching serves at most {limits.ASSIGNED_AGENTS:,} agents, not {count:,}"
             mend = "Leave it out, and list the points in the agents' order"
             findings.refuse(("waypoints", index, "assign"), what, mend)
         before, after = laid[index : index + 2]
+        if mission.maneuver and waypoint.shape and after is not None:  # it may face its direction of travel
+            after = laid[index + 1] = place(after, heading=headings[index] - waypoint.heading)
         if waypoint.assign == "nearest" or waypoint.follow:
             if before is None or after is None or findings.problems:  # slow, so not for a mission already refused
                 laid[index + 1] = None
             elif waypoint.follow:
                 shows[index] = _show(waypoint, sources.paths["waypoints", index].t, after, before)
                 laid[index + 1] = shows[index].end.position
+            elif mission.maneuver:
+                previous = mission.waypoints[index - 1] if index else mission.start
+                laid[index + 1] = matched(before, after, turns[index], previous, waypoint)
             else:
                 laid[index + 1] = assign_nearest(before, after)
     return laid, shows

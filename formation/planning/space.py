@@ -1,0 +1,152 @@
+"""Where targets may be: how much room they have to the obstacles, the arena and each other."""
+
+import math
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from formation.arrays import Array, Indices, lengths, squared_lengths
+from formation.obstacles import Arena, Circle, Obstacle
+
+if TYPE_CHECKING:
+    import shapely
+
+ROUNDING = 1e-9
+"""A target that is this many m short of its room has it."""
+
+
+class Space:
+    """The solids, and the bodies (`radius`, (N,)) that must keep `margin` m from them and from each other."""
+
+    def __init__(
+        self, obstacles: tuple[Obstacle, ...], arena: Arena | None, radius: Array, margin: float, downwash: float = 0.0
+    ) -> None:
+        self.obstacles, self.arena, self.radius, self.margin = obstacles, arena, radius, margin
+        self.slack = float(np.clip((radius.min() + margin) / 10, 1e-4, 0.01))
+        """Kept beyond the margin, for what smoothing cuts off a corner."""
+        self.reach = 1.01 * radius + margin + self.slack
+        """The distance (N,) that each centre keeps from a solid. The safety filter enlarges each body by 1%."""
+        self.comfort = 2 * float(self.reach.max())
+        """Further room that is kept where it can be had, so that a gust does not bring in the safety filter."""
+        self.squash = min(1.0, (2 * float(radius.min()) + margin + ROUNDING) / (downwash or 1e-300))
+        """Heights count this much in the distance between two agents, which keeps them out of the downwash."""
+        self.heights = np.array([obstacle.height for obstacle in obstacles])
+        self.ceiling = math.inf if arena is None else arena.ceiling
+        self._slices: dict[int, Space] = {len(obstacles): self}
+
+    def at_altitude(self, z: float) -> "Space":
+        """With only the obstacles that are in the way of an agent at that altitude."""
+        tall = tuple(obstacle for obstacle in self.obstacles if obstacle.height > z - self.reach.min())
+        if len(tall) not in self._slices:
+            self._slices[len(tall)] = Space(tall, self.arena, self.radius, self.margin)
+        return self._slices[len(tall)]
+
+    @property
+    def empty(self) -> bool:
+        return not self.obstacles and self.arena is None
+
+    def apart(self, one: Indices | int, other: Indices) -> Array:
+        """The distance that pairs of agents keep."""
+        return self.reach[one] + 1.01 * self.radius[other]
+
+    def squashed(self, vectors: Array) -> Array:
+        """Vectors (..., d) between agents, as `apart` measures them."""
+        return vectors if self.squash == 1 else vectors * np.array([1, 1, self.squash])[: vectors.shape[-1]]
+
+    def clearance(self, clouds: Array, far: float) -> Array:
+        """The distance (M,) to the solids from each cloud of points (M, n, d), or `far` if that is less.
+
+        A cloud stands for the upright prism around its convex hull. The floor counts only for one that is under it.
+        """
+        room = np.full(len(clouds), float(far))
+        if self.empty or not len(clouds):
+            return room
+        import shapely
+
+        hulls = _hulls(clouds[..., :2])
+        bottom, top = altitude(clouds).min(axis=1), altitude(clouds).max(axis=1)
+        if self.obstacles:
+            low, high = clouds[..., :2].min(axis=1) - far, clouds[..., :2].max(axis=1) + far
+            cloud, obstacle = self._tree.query(shapely.box(*low.T, *high.T))
+            cores, paddings = self._cores
+            beside = np.maximum(shapely.distance(cores[obstacle], hulls[cloud]) - paddings[obstacle], 0)
+            np.minimum.at(room, cloud, np.hypot(beside, np.maximum(bottom[cloud] - self.heights[obstacle], 0)))
+        if self.arena is not None:
+            room = np.minimum(room, self._to_walls(self.arena, clouds[..., :2], hulls))
+            if clouds.shape[2] == 3:
+                room = np.where(bottom < -ROUNDING, 0, np.minimum(room, self.ceiling - top))
+        return room
+
+    def along(self, starts: Array, ends: Array, far: float) -> Array:
+        """`clearance` of straight paths (M, d). A slope is taken in steps, so that it may pass over an obstacle."""
+        steps = self.climbing_steps(altitude(ends) - altitude(starts))
+        if (steps == 1).all():
+            return self.clearance(np.stack([starts, ends], axis=1), far)
+        pieces, first = subdivide(starts, ends, steps)
+        return np.minimum.reduceat(self.clearance(pieces, far), first)
+
+    def climbing_steps(self, rises: Array) -> Indices:
+        """In how many pieces to check a move that rises or falls so far."""
+        steps = np.abs(rises) / self.comfort * 2 if np.isfinite(self.heights).any() else np.zeros(rises.shape)
+        return np.ceil(steps).clip(1, 16).astype(np.intp)
+
+    def levels(self, tallness: float) -> list[float]:
+        """Altitudes for the underside of something so tall that take it over the lower and over all low obstacles."""
+        reach = float(self.reach.max())
+        spare = self.ceiling - 2 * reach - tallness
+        tops = np.unique(self.heights[self.heights < spare])
+        chosen = np.unique(tops[[len(tops) // 2, -1]]) if len(tops) else tops
+        return [float(top + reach + min(self.comfort, (spare - top) / 2)) for top in chosen]
+
+    def _to_walls(self, arena: Arena, clouds: Array, hulls: np.ndarray) -> Array:
+        import shapely
+
+        if isinstance(arena.outline, Circle):
+            return arena.outline.radius - lengths(clouds - arena.outline.center).max(axis=1)
+        return shapely.distance(arena.geometry.exterior, hulls) * shapely.contains_xy(arena.geometry, *clouds[:, 0].T)
+
+    @cached_property
+    def _tree(self) -> "shapely.STRtree":
+        import shapely
+
+        return shapely.STRtree([obstacle.geometry for obstacle in self.obstacles])
+
+    @cached_property
+    def _cores(self) -> tuple[np.ndarray, Array]:
+        """Each obstacle as a geometry and a padding: a circle is quicker, and exact, as a padded point."""
+        import shapely
+
+        cores = [
+            (shapely.Point(o.center), o.radius) if isinstance(o, Circle) else (o.geometry, 0) for o in self.obstacles
+        ]
+        return np.array([core for core, _ in cores]), np.array([padding for _, padding in cores])
+
+
+def altitude(points: Array) -> Array:
+    """z of points (..., d); zero in the plane."""
+    return points[..., 2:].sum(axis=-1)
+
+
+def nearest_approach(before: Array, after: Array) -> Array:
+    """The least length of vectors (..., d) that change linearly from `before` to `after`."""
+    change = after - before
+    share = -np.einsum("...d,...d->...", before, change) / np.maximum(squared_lengths(change), 1e-300)
+    return lengths(before + share.clip(0, 1)[..., None] * change)
+
+
+def subdivide(starts: Array, ends: Array, steps: Indices) -> tuple[Array, Indices]:
+    """Each straight move (M, m) in so many pieces: all their ends (P, 2, m), and the index of each move's first."""
+    first = np.cumsum(steps) - steps
+    move = np.repeat(np.arange(len(steps)), steps)
+    shares = ((np.arange(len(move)) - first[move])[:, None] + np.array([0, 1])) / steps[move, None]
+    return starts[move, None] + shares[..., None] * (ends - starts)[move, None], first
+
+
+def _hulls(clouds: Array) -> np.ndarray:
+    import shapely
+
+    if clouds.shape[1] == 1:
+        return np.asarray(shapely.points(clouds[:, 0]))
+    lines = shapely.linestrings(clouds)
+    return np.asarray(lines if clouds.shape[1] == 2 else shapely.convex_hull(lines))
