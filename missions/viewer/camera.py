@@ -33,7 +33,7 @@ class Camera:
         self._closeness, self._placed = 1.0, False
         self.center, self.extent = self._frame(setting.outline, _MARGIN["fit"])
         """The point (d,) in the middle, and the width and height in m that are sure to be in view."""
-        self._whole = self.center, self.extent
+        self._everything, self._whole = setting.outline, (self.center, self.extent)
         self._lens = self._overview = Lens(self.center, 1.0, (1, 1), self.angles)
 
     def lens(self, size: tuple[int, int]) -> Lens:
@@ -48,13 +48,13 @@ class Camera:
         return self._lens
 
     def overview(self, size: tuple[int, int]) -> Lens | None:
-        """A lens on the whole mission, no larger than `size`; None while most of the mission is in view anyway."""
-        center, extent = self._whole
-        if _scale(self._lens.size, extent) > 0.6 * self._lens.scale:
+        """A lens on the whole mission from above, no larger than `size`; None while most of it is in view anyway."""
+        if _scale(self._lens.size, self._whole[1]) > 0.6 * self._lens.scale:
             return None
+        center, extent = self._frame(self._everything, _MARGIN["fit"], TOP)
         scale = _scale(size, extent)
         width, height = np.maximum(extent * scale, min(size) / 2).astype(int).tolist()
-        self._overview = _unless_same(self._overview, Lens(center, scale, (width, height), self.angles))
+        self._overview = _unless_same(self._overview, Lens(self._setting.lifted(center), scale, (width, height)))
         return self._overview
 
     def framing(self, points: Array) -> Array:
@@ -108,7 +108,8 @@ class Camera:
                 reached = [self._seen.get(pane.run, self._setting.outline), fleets[pane.run], pane.landmarks]
                 self._seen[pane.run] = extremes(np.vstack(reached))
         everything = [self._setting.outline, *fleets.values(), *(self._seen.get(p.run, p.h[:0]) for p in panes)]
-        self._whole = self._frame(np.vstack(everything), _MARGIN["fit"])
+        self._everything = np.vstack(everything)
+        self._whole = self._frame(self._everything, _MARGIN["fit"])
         if self.mode == "free" or (self.mode == "follow" and not fleets):
             return swung
         center, extent = self._whole
@@ -143,9 +144,9 @@ class Camera:
         size = np.ptp(points, axis=0).max() + 4 * self._setting.spacing
         return np.vstack([points, self._setting.lifted(points, max(self._setting.ground, points[:, 2].min() - size))])
 
-    def _frame(self, points: Array, margin: float) -> tuple[Array, Array]:
+    def _frame(self, points: Array, margin: float, angles: Angles | None = None) -> tuple[Array, Array]:
         """The centre and the extent of a view that holds the points."""
-        axes = self.angles.axes(points.shape[1])
+        axes = (angles or self.angles).axes(points.shape[1])
         seen = points @ axes.T
         low, high = seen.min(axis=0), seen.max(axis=0)
         extent = (high - low)[:2] + 2 * self._setting.padding

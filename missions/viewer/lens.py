@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +20,7 @@ class Angles(NamedTuple):
     azimuth: float
     elevation: float
 
+    @lru_cache(8)  # noqa: B019 - angles are values
     def axes(self, dimensions: int) -> Array:
         """(3, d): the directions to the right, upwards on the screen, and towards the viewer."""
         turn, tilt = math.radians(self.azimuth), math.radians(self.elevation)
@@ -59,7 +60,7 @@ class Lens:
     def pixels(self, points: Array) -> Array:
         """(..., 2). Far points are pulled in, to where they can still be drawn towards."""
         gain, shift = self._map
-        return np.clip(points @ gain + shift, -1e5, 1e5)
+        return np.minimum(np.maximum(points @ gain + shift, -1e5), 1e5)
 
     def nearness(self, points: Array) -> Array:
         """Metres from the centre towards the viewer."""

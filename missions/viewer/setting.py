@@ -101,11 +101,11 @@ class Setting:
         return np.sort(np.random.default_rng(0).permutation(count)[:TRAILED])
 
 
-def corners_of(outline: Obstacle) -> Array:
-    """(V, 2), in order. A circle is given 48."""
+def corners_of(outline: Obstacle, sides: int = 32) -> Array:
+    """(V, 2), in order. A circle is given `sides`."""
     if not isinstance(outline, Circle):
         return outline.vertices
-    turns = np.linspace(0, 2 * np.pi, 48, endpoint=False)
+    turns = np.linspace(0, 2 * np.pi, sides, endpoint=False)
     return outline.center + outline.radius * np.column_stack([np.cos(turns), np.sin(turns)])
 
 

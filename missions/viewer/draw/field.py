@@ -74,13 +74,15 @@ class Field:
         draw_scale(painter, self.rect, self.lens, self.scenery.setting)
 
     def draw_as_map(self, painter: Painter, view: Lens) -> None:
-        """In brief, with a frame around what `view` shows."""
+        """In brief, with a frame around what `view` shows if that looks down too."""
         fleets = self._begin(painter)
         fleets[0].plan()
         for fleet in fleets:
             fleet.dots()
-        corner, opposite = self.pixels(np.array([view.metres((0, 0)), view.metres(view.size)]))
-        pygame.draw.rect(painter.canvas, MUTED, pygame.Rect(*corner, *(opposite - corner)).clip(self.rect), 1)
+        if view.overhead:
+            (width, height), surface = view.size, painter.canvas.subsurface(self.rect)
+            corners = [view.metres(pixel) for pixel in ((0, 0), (width, 0), (width, height), (0, height))]
+            pygame.draw.lines(surface, MUTED, True, self.lens.pixels(np.array(corners)).tolist())
         pygame.draw.rect(painter.canvas, FAINT, self.rect.inflate(2, 2), 1)
 
     def _begin(self, painter: Painter) -> list[Portrait]:

@@ -83,7 +83,8 @@ class Portrait:
         feet, squash = self.lens.pixels(below), math.sin(math.radians(self.lens.angles.elevation))
         marks.ovals(self.surface, feet[~self.scenery.hides(below)], self.radius.mean() + 0.5, squash, SHADOW)
         if len(feet) <= _STEMMED:
-            strokes.segments(self.surface, feet[~self.hidden], self.points[~self.hidden], FAINT, 1.0, 0.45)
+            for foot, head in zip(feet[~self.hidden].tolist(), self.points[~self.hidden].tolist(), strict=True):
+                pygame.draw.line(self.surface, SHADOW, foot, head)
 
     def plan(self) -> None:
         """The way of the formation's middle, and where this waypoint will leave the targets."""
@@ -91,7 +92,7 @@ class Portrait:
             if not self.lens.overhead:
                 strokes.dashes(self.surface, self.lens.pixels(self.setting.lifted(way)), SHADOW, 1.4, 5 * self.unit, 1)
             strokes.dashes(self.surface, self.lens.pixels(way), PLAN, 1.4, 5 * self.unit, 0.75)
-        if self.pane.goal is not None and not self.crowded and not np.allclose(self.pane.goal, self.pane.h):
+        if self.pane.goal is not None and not self.crowded and np.abs(self.pane.goal - self.pane.h).max() > 1e-3:
             marks.discs(self.surface, self.lens.pixels(self.pane.goal), np.minimum(0.4 * self.radius, 2.5), [FAINT])
 
     def clusters(self) -> None:

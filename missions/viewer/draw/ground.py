@@ -24,7 +24,7 @@ def round_step(least: float) -> float:
 def draw_ground(surface: pygame.Surface, lens: Lens, setting: Setting, unit: float, grid: bool = True) -> None:
     """Seen from above the floor is endless, or the arena. Seen aslant it is a plate, and from the side a line."""
     arena, step = setting.world.arena, _grid_step(lens, unit)
-    edge = _plate(setting, step) if arena is None else corners_of(arena.outline)
+    edge = _plate(setting, step) if arena is None else corners_of(arena.outline, 96)
     floor, level = lens.pixels(setting.lifted(edge)), lens.angles.elevation == 0
     surface.fill(PAPER if lens.overhead or level else FLOOR)
     if grid:
@@ -46,9 +46,10 @@ def draw_ground(surface: pygame.Surface, lens: Lens, setting: Setting, unit: flo
         closed = arena.ceiling < math.inf
         roof = lens.pixels(setting.lifted(edge, arena.ceiling if closed else setting.sky))
         posts = np.arange(len(edge)) if len(edge) <= 12 else np.array([floor[:, 0].argmin(), floor[:, 0].argmax()])
-        strokes.segments(surface, floor[posts], roof[posts], RULE, 1.2)
+        for foot, head in zip(floor[posts].tolist(), roof[posts].tolist(), strict=True):
+            pygame.draw.line(surface, RULE, foot, head)
         if closed:
-            strokes.loop(surface, roof, RULE, 1.2)
+            pygame.draw.aalines(surface, RULE, True, roof.tolist())
 
 
 def draw_scale(painter: Painter, rect: pygame.Rect, lens: Lens, setting: Setting) -> None:
@@ -61,8 +62,8 @@ def draw_scale(painter: Painter, rect: pygame.Rect, lens: Lens, setting: Setting
     painter.text(words, (left - px(6), y - px(3)), 12, MUTED, anchor="midright")
     if setting.spatial and rect.height > px(110):
         origin, arms = np.array([right - px(26), y - px(40)]), lens.axes[:2].T * (1, -1)
-        strokes.segments(painter.canvas, np.tile(origin, (3, 1)), origin + px(16) * arms, FAINT, 1.2)
         for name, arm in zip("xyz", arms, strict=True):
+            pygame.draw.aaline(painter.canvas, MUTED, origin.tolist(), (origin + px(16) * arm).tolist())
             if (length := math.hypot(*arm)) > 0.3:
                 painter.text(name, tuple(origin + arm * (px(16) + px(8) / length)), 11, MUTED, anchor="center")
 

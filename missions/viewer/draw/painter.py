@@ -28,12 +28,10 @@ class Painter:
         ratio = min(size[0] / 1280, size[1] / 720)
         self.unit = max(0.82, 0.5 + ratio / 2) if ratio < 1 else ratio**0.85
         self._pictures: dict[tuple[int, ...], tuple[object, pygame.Surface]] = {}
+        self.px: Callable[[float], int] = lru_cache(None)(lambda length: round(length * self.unit))
         self._font = lru_cache(None)(self._load)
         self.wrap = lru_cache(64)(self._wrap)
         self._label = lru_cache(1024)(self._render)
-
-    def px(self, length: float) -> int:
-        return round(length * self.unit)
 
     def unless_same(self, rect: pygame.Rect, content: object, draw: Callable[[], object]) -> None:
         """Let `draw` fill `rect`, or put back the picture that it made there for an equal `content`."""

@@ -5,18 +5,19 @@ import math
 import numpy as np
 import pygame
 
-from formation.arrays import Array, Indices, Mask, lengths
+from formation.arrays import Array, Indices, Mask
 from missions.viewer.draw import strokes
 from missions.viewer.draw.ground import draw_ground
 from missions.viewer.draw.painter import Painter
+from missions.viewer.draw.prisms import prisms_of
 from missions.viewer.draw.theme import FAINT, MUTED, RULE, tint
 from missions.viewer.lens import Lens
-from missions.viewer.setting import Setting, corners_of
+from missions.viewer.setting import Setting
 
-_LIGHT = np.array([-0.6, -0.8])
-"""The direction in which walls are lightest."""
 _DEEPEST = 12
 """The most obstacles behind one another that are sure to be drawn in order."""
+_ANGULAR = 12
+"""An obstacle with more corners counts as round, and its upright edges are not drawn."""
 
 
 class Scenery:
@@ -25,66 +26,71 @@ class Scenery:
         draw_ground(self.picture, lens, setting, unit, grid)
         self._which: pygame.Surface | None = None
         """In a slanted view, the number from 1 of the obstacle that each pixel shows."""
-        self._outlines = [corners_of(obstacle) for obstacle in setting.world.obstacles]
-        self._tops = np.clip([obstacle.height for obstacle in setting.world.obstacles], setting.ground, setting.sky)
-        if self._outlines and lens.overhead:
-            self._draw_plans(2.0 if grid else 1.0)
-        elif self._outlines:
-            self._draw_prisms()
+        self._heights: list[tuple[Array, Array, float]] = []
+        """From above: the middle and the size in pixels, and the height, of each obstacle that has one."""
+        if not setting.world.obstacles:
+            return
+        self._prisms = prisms = prisms_of(setting)
+        feet, heads = lens.pixels(prisms.feet), lens.pixels(prisms.heads)
+        low, high = (bound.reduceat(bound(feet, heads), prisms.firsts[:-1]) for bound in (np.minimum, np.maximum))
+        in_sight = ((high >= 0) & (low <= lens.size)).all(axis=1)
+        if lens.overhead:
+            self._draw_plans(feet, in_sight, 2.0 if grid else 1.0)
+        elif in_sight.any():
+            self._draw_prisms(feet, heads, in_sight)
 
     def hides(self, points: Array) -> Mask:
         """Whether each of the points (P, d) is behind or within an obstacle."""
         if self._which is None:
             return np.zeros(len(points), bool)
-        x, y = self.lens.pixels(points).clip(0, np.subtract(self.lens.size, 1)).astype(np.intp).T
+        x, y = np.minimum(np.maximum(self.lens.pixels(points), 0), np.subtract(self.lens.size, 1)).astype(np.intp).T
         index = (pygame.surfarray.pixels2d(self._which)[x, y] & 0xFFFFFF).astype(np.intp) - 1
-        across, away = (points[:, :2] @ self._bearings.T).T
-        under = points[:, 2] <= np.where(points[:, 2] <= self.setting.ground, np.inf, self._tops[index])
-        return (index >= 0) & under & ((away > self._distance(index, across)) | (points[:, 2] <= self.setting.ground))
+        if not (covered := index >= 0).any():
+            return covered
+        (across, away), z = self._bearings @ points[:, :2].T, points[:, 2]
+        behind = (z <= self._prisms.tops[index]) & (away > self._distance(index, across))
+        return covered & (behind | (z <= self.setting.ground))
 
     def label_heights(self, painter: Painter, rect: pygame.Rect) -> None:
         """From above a low obstacle looks like a tall one, so its height is written on it where there is room."""
-        for obstacle, outline in zip(self.setting.world.obstacles, self._outlines, strict=True):
-            if self.lens.overhead and obstacle.height < math.inf:
-                corners, words = self.lens.pixels(self.setting.lifted(outline)), f"{obstacle.height:g} m"
-                roomy = (np.ptp(corners, axis=0) > (painter.width(words, 11) + 2, painter.px(14))).all()
-                middle = corners.mean(axis=0) + rect.topleft
-                if rect.inflate(-painter.px(50), -painter.px(20)).collidepoint(*middle) and roomy:
-                    painter.text(words, tuple(middle), 11, MUTED, anchor="center")
+        for middle, size, height in self._heights:
+            words, at = f"{height:g} m", middle + rect.topleft
+            roomy = (size > (painter.width(words, 11) + 2, painter.px(14))).all()
+            if roomy and rect.inflate(-painter.px(50), -painter.px(20)).collidepoint(*at):
+                painter.text(words, tuple(at), 11, MUTED, anchor="center")
 
-    def _draw_plans(self, width: float) -> None:
-        outlines = [self.lens.pixels(self.setting.lifted(outline)) for outline in self._outlines]
-        for obstacle, corners in zip(self.setting.world.obstacles, outlines, strict=True):
-            if self._in_sight(corners):
-                colour = RULE if obstacle.height == math.inf else tint(RULE, 0.5)
-                pygame.draw.polygon(self.picture, colour, corners.tolist())
-        following = np.vstack([np.roll(corners, 1, axis=0) for corners in outlines])
-        strokes.segments(self.picture, np.vstack(outlines), following, FAINT, width)
+    def _draw_plans(self, feet: Array, in_sight: Mask, width: float) -> None:
+        prisms = self._prisms
+        for index in np.flatnonzero(in_sight).tolist():
+            corners, height = feet[slice(*prisms.firsts[index:][:2])], self.setting.world.obstacles[index].height
+            pygame.draw.polygon(self.picture, RULE if height == math.inf else tint(RULE, 0.5), corners.tolist())
+            if height < math.inf:
+                self._heights.append((corners.mean(axis=0), np.ptp(corners, axis=0), height))
+        strokes.segments(self.picture, feet, feet[prisms.following], FAINT, width)
 
-    def _draw_prisms(self) -> None:
+    def _draw_prisms(self, feet: Array, heads: Array, in_sight: Mask) -> None:
         """From the farthest to the nearest, each with the walls that face the camera and then its top."""
-        lens, self._which = self.lens, pygame.Surface(self.lens.size, depth=32)
-        right = lens.axes[0, :2]
-        self._bearings = np.array([right, [-right[1], right[0]]])
-        plans = [outline @ self._bearings.T for outline in self._outlines]
-        self._chords = np.array([plan[[plan[:, 0].argmin(), plan[:, 0].argmax()]] for plan in plans])
-        for index in self._far_to_near().tolist():
-            outline = self._outlines[index]
-            foot, top = (lens.pixels(self.setting.lifted(outline, z)) for z in (None, self._tops[index]))
-            if not self._in_sight(np.vstack([foot, top])):
-                continue
-            sides = np.roll(outline, -1, axis=0) - outline
-            winding = np.sign(np.sum(outline[:, 0] * sides[:, 1] - outline[:, 1] * sides[:, 0]))
-            normals = sides[:, ::-1] * (winding, -winding) / np.maximum(lengths(sides), 1e-12)[:, None]
-            facing = np.flatnonzero(normals @ self._bearings[1] < 0)
-            facing = facing[np.argsort(-(outline + sides / 2)[facing] @ self._bearings[1])]
-            walls = np.stack([foot, np.roll(foot, -1, axis=0), np.roll(top, -1, axis=0), top], axis=1)[facing]
-            shades = [tint(FAINT, round(0.62 - 0.2 * light, 2)) for light in (normals[facing] @ _LIGHT).tolist()]
-            for face, colour in zip([*walls.tolist(), top.tolist()], [*shades, tint(RULE, 0.7)], strict=True):
-                pygame.draw.polygon(self.picture, colour, face)
-                pygame.draw.polygon(self._which, index + 1, face)
-                if len(outline) <= 12 or len(face) > 4:
-                    pygame.draw.aalines(self.picture, FAINT, True, face)
+        prisms, (x, y) = self._prisms, self.lens.axes[0, :2]
+        self._which, self._bearings = pygame.Surface(self.lens.size, depth=32), np.array([[x, y], [-y, x]])
+        plan = prisms.feet[:, :2] @ self._bearings.T
+        by_across = np.lexsort((plan[:, 0], prisms.owners))
+        self._chords = plan[by_across[np.column_stack([prisms.firsts[:-1], prisms.firsts[1:] - 1])]]
+        walls = np.stack([feet, feet[prisms.following], heads[prisms.following], heads], axis=1)
+        by_depth = np.argsort(-plan[:, 1] - plan[prisms.following, 1])
+        facing = by_depth[prisms.normals[by_depth] @ self._bearings[1] < 0]
+        order = self._far_to_near()
+        for index in order[in_sight[order]].tolist():
+            own, top = facing[prisms.owners[facing] == index], heads[slice(*prisms.firsts[index:][:2])].tolist()
+            for face, wall in zip(walls[own].tolist(), own.tolist(), strict=True):
+                self._draw_face(face, prisms.shades[wall], index, edged=len(top) <= _ANGULAR)
+            self._draw_face(top, tint(RULE, 0.7), index, edged=True)
+
+    def _draw_face(self, corners: list[list[float]], colour: tuple[int, ...], index: int, edged: bool) -> None:
+        assert self._which is not None
+        pygame.draw.polygon(self.picture, colour, corners)
+        pygame.draw.polygon(self._which, index + 1, corners)
+        if edged:
+            pygame.draw.aalines(self.picture, FAINT, True, corners)
 
     def _far_to_near(self) -> Indices:
         """Of two obstacles that overlap on the screen, the farther is the one whose chord is farther where they do.
@@ -104,6 +110,3 @@ class Scenery:
         left, right = self._chords[index, 0], self._chords[index, 1]
         share = (across - left[..., 0]) / np.maximum(right[..., 0] - left[..., 0], 1e-12)
         return left[..., 1] + share * (right[..., 1] - left[..., 1])
-
-    def _in_sight(self, corners: Array) -> bool:
-        return bool((corners.max(axis=0) >= 0).all() and (corners.min(axis=0) <= self.lens.size).all())
