@@ -13,7 +13,7 @@ from formation.simulator import Simulator
 from formation.world import World
 from learning.identify import Estimates
 from missions.results import Results
-from missions.viewer.setting import Setting, extremes, sweep
+from missions.viewer.setting import Setting, extremes
 
 DRAWN_LINKS = 100_000
 """The most links of one gain that are drawn."""
@@ -86,8 +86,6 @@ class Pane:
     def of(simulator: Simulator, run: str) -> "Pane":
         """All that a simulator knows of its flight."""
         route = simulator.route
-        planned = [route.leg.reference, *(leg.reference for leg in route.legs[route.index + 1 :])]
-        ways = [sweep(reference)[0] for reference in planned if reference is not None]
         return Pane(
             run,
             run,
@@ -104,7 +102,7 @@ class Pane:
             waypoint=route.index + 1,
             state=simulator.status if simulator.status != "ok" else "arrived" if simulator.done else "flying",
             message=simulator.message,
-            way=np.vstack(ways) if ways else None,
+            way=route.path() if simulator.world.tracks else None,
             goal=route.leg.points if route.reference.duration else None,
             contacts=simulator.contacts.collisions,
             touching=simulator.contacts.touching,

@@ -36,6 +36,7 @@ class Screen:
         self.fields: list[Field] = []
         self.map: Field | None = None
         """The whole mission, in a corner of the first field."""
+        self._corner = "bottomleft"
         self._scenery = lru_cache(2)(Scenery)
         self.spots: list[Spot] = []
         self.timeline: pygame.Rect | None = None
@@ -84,14 +85,30 @@ class Screen:
         px = self._painter.px
         top = px(HEADER) if len(groups[0]) > 1 else heading_height(layout.panes[0], px)
         rects = [pygame.Rect(r.x + 3, r.y + top, r.w - 6, max(1, r.h - top - 3)) for r in layout.panes]
-        first, setting, unit = rects[0], session.scene.setting, self._painter.unit
-        scenery = self._scenery(session.camera.lens(first.size), setting, unit)
+        scenery = self._scenery(session.camera.lens(rects[0].size), session.scene.setting, self._painter.unit)
         self.fields = [Field(rect, scenery, panes) for rect, panes in zip(rects, groups, strict=True)]
-        overview = session.camera.overview((min(px(190), first.width // 3), min(px(120), first.height // 3)))
-        self.map = None
-        if overview is not None and "plan" in session.view.layers and first.height > px(100):
-            corner = pygame.Rect((first.left + px(6), first.bottom - px(6) - overview.size[1]), overview.size)
-            self.map = Field(corner, self._scenery(overview, setting, unit, grid=False), session.shown)
+        self._place_map(session)
+
+    def _place_map(self, session: Session) -> None:
+        """In a corner of the first field, which it leaves for another when the fleet comes there."""
+        px, field, self.map = self._painter.px, self.fields[0], None
+        room = field.rect.inflate(-px(12), -px(12))
+        lens = session.camera.overview((min(px(190), room.width // 3), min(px(120), room.height // 3)))
+        if lens is None or "plan" not in session.view.layers or room.height < px(100):
+            return
+        points, places = field.pixels(field.panes[0].q), {}
+        for corner in (self._corner, "bottomleft", "topright", "topleft"):
+            places[corner] = pygame.Rect((0, 0), lens.size)
+            setattr(places[corner], corner, getattr(room, corner))
+
+        def covered(corner: str) -> int:
+            near = places[corner].inflate(px(16), px(16))
+            return int(((points >= near.topleft) & (points <= near.bottomright)).all(axis=1).sum())
+
+        self._corner = min(places, key=covered)
+        if not covered(self._corner):
+            scenery = self._scenery(lens, session.scene.setting, self._painter.unit, grid=False)
+            self.map = Field(places[self._corner], scenery, session.shown)
 
     def _inspected(self, session: Session) -> tuple[Pane, int] | None:
         view, index = session.view, self.field_at(session.view.pointer)

@@ -21,6 +21,7 @@ from missions.viewer.view import CHOICES, PANES, View
 
 Order = tuple[Callable[[], object], str]
 """What to do, and what to say when it is done."""
+Reply = str | Refusal | InputError
 _PATIENCE = 0.25
 """Seconds after which a job counts as long: it is shown as such, and `stopped` is asked again."""
 
@@ -37,7 +38,7 @@ class Session:
         self.portraying = 0.0
         """Real seconds that the worker took to make the last scene."""
         self._orders: list[Order] = []
-        self._job: Future[tuple[Scene, list[str | InputError]]] | None = None
+        self._job: Future[tuple[Scene, list[Reply]]] | None = None
         self._worker, self._links = ThreadPoolExecutor(1, "flight"), False
 
     @property
@@ -123,14 +124,14 @@ class Session:
 
     def _work(
         self, orders: list[Order], steps: int, seconds: float, budget: float, links: bool
-    ) -> tuple[Scene, list[str | InputError]]:
-        deadline, replies = time.perf_counter() + budget, list[str | InputError]()
+    ) -> tuple[Scene, list[Reply]]:
+        deadline, replies = time.perf_counter() + budget, list[Reply]()
         for act, notice in orders:
             try:
                 act()
                 replies.append(notice)
             except (Refusal, InputError) as error:
-                replies.append(error if isinstance(error, InputError) else str(error))
+                replies.append(error)
         self.source.advance(seconds, lambda: self.closed or time.perf_counter() > deadline)
         for _ in range(steps):
             self.source.step()
@@ -138,7 +139,7 @@ class Session:
         self.portraying = time.perf_counter() - began
         return scene, replies
 
-    def _receive(self, scene: Scene, replies: list[str | InputError]) -> None:
+    def _receive(self, scene: Scene, replies: list[Reply]) -> None:
         before, self.scene, view = self.scene, scene, self.view
         if scene.setting is not before.setting:
             view.dismiss()
@@ -155,4 +156,4 @@ class Session:
             if isinstance(reply, InputError):
                 view.card, view.error, view.menu = "error", str(reply), None
             else:
-                view.say(reply)
+                view.say(str(reply), refused=isinstance(reply, Refusal))

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
-from functools import cache, cached_property, lru_cache
+from functools import cache, cached_property
 from itertools import product
 
 import numpy as np
@@ -18,8 +18,8 @@ from missions.spec.resolve.lineup import available
 
 TRAILED = 100
 """The most agents that leave a trail."""
-_WAY_POINTS = 80
-"""The instants at which a reference is drawn."""
+_INSTANTS = 40
+"""At so many, a reference is asked how far it reaches."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +47,7 @@ class Setting:
     def _flown(self) -> Array:
         """The outermost points that the targets visit."""
         legs = self.world.legs
-        ways = [sweep(leg.reference)[1] for leg in legs if leg.reference is not None]
+        ways = [_reach(leg.reference) for leg in legs if leg.reference is not None and leg.stop]
         return extremes(np.vstack([self.world.start, *(extremes(leg.points) for leg in legs), *ways]))
 
     @cached_property
@@ -120,9 +120,6 @@ def _directions(dimensions: int) -> Array:
     return np.array([signs for signs in product((-1.0, 0.0, 1.0), repeat=dimensions) if any(signs)])
 
 
-@lru_cache(256)
-def sweep(reference: Reference) -> tuple[Array, Array]:
-    """The way (T, d) of the formation's middle, and the outermost points that any target reaches."""
-    instants = [reference.at(t).position for t in np.linspace(0, reference.duration, _WAY_POINTS).tolist()]
-    way = np.array([points.mean(axis=0) for points in instants])
-    return way, extremes(np.vstack([extremes(points) for points in instants]))
+def _reach(reference: Reference) -> Array:
+    times = np.linspace(0, reference.duration, _INSTANTS).tolist()
+    return np.vstack([extremes(reference.at(t).position) for t in times])

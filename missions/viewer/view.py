@@ -7,6 +7,8 @@ from typing import Literal
 PANES, CHOICES = 6, 9
 """The most panes, and the most controllers in a menu, on one page."""
 _NOTICE_TIME = 3.5
+_READING = 15
+"""Characters a second."""
 
 Card = Literal["help", "scores", "error"]
 
@@ -22,6 +24,8 @@ class View:
     """The index of the run whose controller is being chosen."""
     menu_page: int = 0
     notice: str = ""
+    refused: bool = False
+    """Whether the notice says that something could not be done."""
     notice_time: float = 0.0
     """Real seconds for which the notice stays."""
     pointer: tuple[int, int] | None = None
@@ -37,8 +41,8 @@ class View:
     def dismiss(self) -> None:
         self.card = self.menu = self.grabbed = None
 
-    def say(self, notice: str) -> None:
-        self.notice, self.notice_time = notice, _NOTICE_TIME
+    def say(self, notice: str, refused: bool = False) -> None:
+        self.notice, self.refused, self.notice_time = notice, refused, max(_NOTICE_TIME, len(notice) / _READING)
 
     def turn(self, pages: int, runs: int, controllers: int) -> None:
         """Turn the page of the open menu, or else that of the panes."""

@@ -63,11 +63,12 @@ def draw_notice(painter: Painter, at: tuple[int, int], view: View, doing: str, w
     px, busy = painter.px, waited > 0
     if not busy and view.notice_time <= 0:
         return
-    words, room = f"{doing}…" if busy else view.notice, painter.canvas.get_width() - px(100)
-    rect = pygame.Rect(0, 0, min(painter.width(words), room) + px(28) + px(22) * busy, px(30))
+    lines = painter.wrap(f"{doing}…" if busy else view.notice, painter.canvas.get_width() - px(100))[:3] or ("",)
+    rect = pygame.Rect(0, 0, max(map(painter.width, lines)) + px(28) + px(22) * busy, px(12) + px(18) * len(lines))
     rect.midbottom = at
-    painter.card(rect, INK, None, 15)
-    painter.text(words, (rect.left + px(14) + px(22) * busy, rect.centery), 13, PAPER, room=room)
+    painter.card(rect, ALARM if view.refused and not busy else INK, None, 15)
+    for index, line in enumerate(lines):
+        painter.text(line, (rect.left + px(14) + px(22) * busy, rect.top + px(15) + px(18) * index), 13, PAPER)
     for index in range(6 * busy):
         angle = 6 * waited + 0.8 * index
         centre = (rect.left + px(20) + px(6) * math.cos(angle), rect.centery + px(6) * math.sin(angle))

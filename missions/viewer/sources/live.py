@@ -6,7 +6,7 @@ from dataclasses import replace
 from controllers.flight.forms import coupled_pairs
 from formation.arrays import Indices
 from formation.control import Feedback
-from formation.route import INSTANT
+from formation.route import INSTANT, NoWay
 from missions.results import Results
 from missions.runner import Comparison
 from missions.runner.flight import Flight
@@ -51,7 +51,12 @@ class Live:
 
     def go_to(self, center: Sequence[float]) -> None:
         self._need_airborne()
-        self.comparison.go_to(center)
+        self.doing = "Planning the way"
+        try:
+            self.comparison.go_to(center)
+        except NoWay as error:
+            reason = str(error)
+            raise Refusal(reason[0].upper() + reason[1:]) from error
 
     def shove(self, agent: int, velocity: Sequence[float]) -> None:
         self._need_airborne()

@@ -56,6 +56,7 @@ def test_the_views_from_the_top_and_the_side(user, key, across, up):
 
 
 def test_each_agent_has_a_shadow_on_the_floor_and_can_be_inspected(user, written):
+    user.press("p")
     picture, q = user.picture().astype(int), user.scene.panes[0].q
     for x, y in (user.pixel(point * (1, 1, 0)) for point in q):
         assert np.abs(picture[x - 4 : x + 5, y] - SHADOW).max(axis=1).min() < 6
