@@ -57,6 +57,7 @@ def delaunay(points: np.ndarray) -> sparse.csr_array:
     """The Delaunay triangulation of the points (N, d), within the line, plane or space that they span.
 
     It is always connected. On a line it is the path along it, and on a sphere the triangulation of the surface.
+    Along a curve in space, such as a helix, it could join every pair, so there only the nearest neighbours are joined.
     """
     centred = _within_span(points - points.mean(axis=0))
     if centred.shape[1] == 1:
@@ -64,6 +65,8 @@ def delaunay(points: np.ndarray) -> sparse.csr_array:
     unit = centred / np.abs(centred).max()
     if _on_a_sphere(unit) and not len(cut_off(surface := _edges_of(len(points), ConvexHull(unit).simplices))):
         return surface
+    if _along_a_curve(unit):
+        return next(graph for k in range(1, 32) if not len(cut_off(graph := nearest(unit, 2**k))))
     # Qhull takes quadratic time on points in rows or circles, and breaks their ties by rounding: nudge them, always
     # alike. That lays slivers along straight borders, whose edges would skip agents, so those cells are left out.
     mesh = Delaunay(unit + np.random.default_rng(0).uniform(-_NUDGE, _NUDGE, unit.shape))
@@ -93,6 +96,14 @@ def _on_a_sphere(points: np.ndarray) -> bool:
         return False
     affine, squares = np.column_stack([points, np.ones(len(points))]), (points**2).sum(axis=1)
     return bool(np.abs(affine @ np.linalg.lstsq(affine, squares)[0] - squares).max() <= _FLAT)
+
+
+def _along_a_curve(points: np.ndarray) -> bool:
+    """On a curve the 8th nearest neighbour is four times as far as the 2nd; on a surface it is only twice as far."""
+    if points.shape[1] < 3 or len(points) < 20:
+        return False
+    second, eighth = np.median(KDTree(points).query(points, k=[3, 9])[0], axis=0)
+    return bool(eighth > 3 * second > 0)
 
 
 def _edges_of(count: int, *cells: np.ndarray) -> sparse.csr_array:

@@ -72,7 +72,9 @@ def test_a_tilted_formation_keeps_its_graph():
     assert (graphs.delaunay(tilted) != graphs.delaunay(flat)).nnz == 0
 
 
-@pytest.mark.parametrize(("points", "longest"), [(shapes.cube(125), np.sqrt(3)), (shapes.sphere(200), 2)])
+@pytest.mark.parametrize(
+    ("points", "longest"), [(shapes.cube(125), np.sqrt(3)), (shapes.sphere(200), 2), (shapes.helix(3000, turns=1), 2)]
+)
 def test_delaunay_of_a_solid_joins_only_neighbours(points, longest):
     graph = graphs.delaunay(shapes.place(points, heading=33, tilt=10))
     i, j = graph.nonzero()
