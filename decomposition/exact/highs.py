@@ -50,7 +50,7 @@ def _model(data: Mapping[str, Any]) -> highspy.HighsLp:
     model.col_cost_ = data["c"]
     model.row_lower_, model.row_upper_ = np.where(np.arange(len(b)) < equalities, b, -np.inf), b
     boolean = np.isin(np.arange(A.shape[1]), data["bool_vars_idx"])
-    model.col_lower_ = np.where(boolean, 0, data["lower_bounds"])
-    model.col_upper_ = np.where(boolean, 1, data["upper_bounds"])
+    model.col_lower_ = np.where(boolean, 0, data.get("lower_bounds", -np.inf))  # cvxpy 1.6 writes bounds as rows
+    model.col_upper_ = np.where(boolean, 1, data.get("upper_bounds", np.inf))
     model.integrality_ = [highspy.HighsVarType(int(whole)) for whole in boolean]
     return model
