@@ -13,6 +13,7 @@ from missions.spec.origin import Findings
 from missions.spec.resolve.rules import name_agents
 
 _AT_REST = 0.1  # m/s
+_SLACK = 1.1  # a curve through the points of a motion that keeps just within a limit ripples about that limit
 _JOINED = 0.05  # m; the default of a waypoint's `tolerance`
 
 Caution = tuple[str, str]
@@ -35,8 +36,8 @@ def review_shows(mission: Mission, world: World, findings: Findings) -> tuple[tu
 
 
 def _figures(demands: Demands, world: World) -> Iterator[str]:
-    yield f"top speed {_spell(demands.speed, 'm/s')}"
-    yield f"top acceleration {_spell(demands.acceleration, 'm/s²')}"
+    for name, top, unit, most in _motion(demands, world):
+        yield f"top {name} {_spell(top, unit)}" + ("" if most is None else f"; maneuver.{name} is {most:g} {unit}")
     limit = _force_limit(demands, world)
     allowed = "agents.max_force sets no limit" if limit is None else f"agents.max_force is {limit:g} N"
     yield f"top force in still air {_spell(demands.force, 'N')}; {allowed}"
@@ -45,6 +46,10 @@ def _figures(demands: Demands, world: World) -> Iterator[str]:
 
 
 def _limits_passed(demands: Demands, world: World) -> Iterator[Caution]:
+    for name, top, unit, most in _motion(demands, world):
+        if most is not None and top.value > most * _SLACK:
+            what = f"the show's {name} reaches {_spell(top, unit)}, but maneuver.{name} is {most:g} {unit}"
+            yield what, "A show keeps its file's clock: slow it down there, or raise the limit"
     if (limit := _force_limit(demands, world)) is not None and demands.force.value > limit:
         what = f"the show's acceleration and speed need {_spell(demands.force, 'N')}, but max_force is {limit:g} N"
         yield what, "Slow the show down, shrink it with `scale`, or use stronger agents"
@@ -74,6 +79,13 @@ def _rough_ends(show: Show, before: np.ndarray, name: str) -> Iterator[Caution]:
     for t, end in ((0.0, "begins"), (show.duration, "ends")):
         if (speed := lengths(show.curve(t, 1)).max()) > _AT_REST:
             yield f"the show {end} at up to {speed:.2g} m/s, which no agent can follow", f"Use one that {end} at rest"
+
+
+def _motion(demands: Demands, world: World) -> Iterator[tuple[str, Extreme, str, float | None]]:
+    """The top speed and acceleration, each with its name, its unit and the maneuver's limit."""
+    planner = world.planner
+    yield "speed", demands.speed, "m/s", planner.speed if planner else None
+    yield "acceleration", demands.acceleration, "m/s²", planner.acceleration if planner else None
 
 
 def _force_limit(demands: Demands, world: World) -> float | None:

@@ -61,6 +61,23 @@ def test_the_review_gives_the_closed_forms_and_warns_of_each_limit(plan, show):
     assert plan(**show()).warnings == ()
 
 
+def test_a_show_is_held_against_a_maneuvers_limits(plan, show):
+    (warning,) = plan(**show(), maneuver="{speed: 1, acceleration: 1}").warnings
+    assert "speed reaches 1.25 m/s" in warning
+
+
+@pytest.mark.parametrize("maneuver", ["false", "{speed: 2}"])
+def test_a_goto_takes_the_shape_of_the_moment_to_its_place(write, show, maneuver):
+    keys = {"maneuver": maneuver, "controllers": "[lqr]", "simulation": "{step: 0.05}"}
+    run = run_mission(write(**show(), **keys, events="[{at: 2, goto: [5, 0, 3]}]"))["lqr"]
+    shape = run.trajectory.q[-1] - [5, 0, 3]
+    assert run.status == "ok"
+    assert shape.mean(axis=0) == pytest.approx(0, abs=0.05)
+    assert np.linalg.norm(shape, axis=1) == pytest.approx(2, abs=0.06)
+    turned = np.degrees(np.arctan2(shape[0, 1], shape[0, 0]))  # 26° by then, and 180° at the show's end
+    assert turned == pytest.approx(26.4, abs=2) if maneuver == "false" else 26 < turned < 90  # a maneuver brakes first
+
+
 def test_a_near_miss_between_two_instants_is_found(plan, show):
     def crossing(t):
         x = 5 * (t - 4.13)
