@@ -2,6 +2,7 @@
 
 import heapq
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -46,7 +47,8 @@ def spread(graph: sparse.csr_array, count: int, eligible: np.ndarray) -> list[in
 
 def neighbour_lists(graph: sparse.csr_array) -> list[list[int]]:
     """Each agent's neighbours as plain lists, which Python walks much faster than arrays."""
-    return [row.tolist() for row in np.split(graph.indices, graph.indptr[1:-1])]
+    ends = graph.indices.tolist()
+    return [ends[first:last] for first, last in pairwise(graph.indptr.tolist())]
 
 
 def _share_out(sizes: np.ndarray, most: np.ndarray, count: int) -> list[int]:

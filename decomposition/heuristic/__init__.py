@@ -8,10 +8,11 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from decomposition.heuristic.anneal import anneal
-from decomposition.heuristic.balance import balance, relocate
-from decomposition.heuristic.clustering import Clustering
-from decomposition.heuristic.starts import starts
+from decomposition.exact.subsets import MAX_AGENTS
+from decomposition.heuristic.annealing import anneal
+from decomposition.heuristic.balance import balance, excess, relocate
+from decomposition.heuristic.clustering import Clustering, clustered
+from decomposition.heuristic.starts import even_starts, starts
 from decomposition.problem import Problem
 from decomposition.result import rank
 
@@ -22,6 +23,8 @@ _HEAT = 2.0
 _PATIENCE = 12  # rounds of repair with no progress before a start is given up
 _FORBIDDEN = 1e9  # a penalty on excess size that no gain outweighs
 _LENIENT = 2 * _HEAT  # one that lets full clusters trade agents; every other start uses it
+_TIGHT, _FEW_CLUSTERS = 1.25, 16  # with more room or more clusters, growing them from leaders cuts about as little
+_MOST_BISECTIONS, _BISECTION_AGENTS = 12, 3600  # a larger fleet gets as many as make up this many agents
 
 
 def solve_heuristically(problem: Problem) -> np.ndarray | None:
@@ -29,30 +32,47 @@ def solve_heuristically(problem: Problem) -> np.ndarray | None:
     # Renumbered so that neighbours lie close in memory, without which a large fleet costs more per agent.
     order = reverse_cuthill_mckee(problem.graph, symmetric_mode=True)
     problem = replace(problem, graph=problem.graph[order][:, order].sorted_indices(), leads=problem.leads[order])
-    state, rng = Clustering(problem), np.random.default_rng(0)
+    rng = np.random.default_rng(0)
     degrees = np.diff(problem.graph.indptr).astype(float)
     work = degrees @ degrees / degrees.sum()  # a step walks the edges of one end of a random edge
     steps = int(_STEPS_PER_AGENT * problem.agents * min(1, _FULL_EFFORT_DEGREE / work))
+
+    def improved(labels: list[int], penalty: float) -> list[np.ndarray]:
+        state = clustered(problem, labels)
+        balance(problem, state)
+        anneal(problem, state, rng, steps, _HEAT, penalty)
+        if not _repair(problem, state, rng, steps // 4):
+            return []
+        anneal(problem, state, rng, steps // 3, 0.0, _FORBIDDEN)
+        return [np.array(state.label)]
+
     found = []
-    for attempt, labels in enumerate(starts(state, rng, _RESTART_AGENTS // problem.agents - 1)):
-        state.assign(labels)
-        balance(state)
-        anneal(state, rng, steps, _HEAT, _LENIENT if attempt % 2 else _FORBIDDEN)
-        if _repair(state, rng, steps // 4):
-            anneal(state, rng, steps // 3, 0, _FORBIDDEN)
-            found.append(np.array(state.label))
-    return min(found, key=lambda labels: rank(problem, labels))[np.argsort(order)] if found else None
+    for attempt, labels in enumerate(starts(problem, rng, _RESTART_AGENTS // problem.agents - 1)):
+        found += improved(labels, _LENIENT if attempt % 2 else _FORBIDDEN)
+    best = min(found, key=lambda labels: rank(problem, labels), default=None)
+    if _is_balanced_cut(problem):
+        for labels in even_starts(problem, rng, min(_MOST_BISECTIONS, 1 + _BISECTION_AGENTS // problem.agents)):
+            for even in improved(labels, _LENIENT):
+                if best is None or rank(problem, even)[0] < rank(problem, best)[0]:  # a tie moves no pinned cost
+                    best = even
+    return None if best is None else best[np.argsort(order)]
 
 
-def _repair(state: Clustering, rng: np.random.Generator, steps: int) -> bool:
+def _is_balanced_cut(problem: Problem) -> bool:
+    """Whether a few clusters are all nearly full, so that their borders can move only by trading agents."""
+    tight = problem.count * problem.max_size <= _TIGHT * problem.agents
+    return problem.objective == "cut" and tight and problem.count <= _FEW_CLUSTERS and problem.agents > MAX_AGENTS
+
+
+def _repair(problem: Problem, state: Clustering, rng: np.random.Generator, steps: int) -> bool:
     """Shake the borders and relocate clusters, heedless of cost, until chains remove all excess. Whether they did."""
-    least, idle = state.excess(), 0
+    least, idle = excess(problem, state), 0
     while least and idle < _PATIENCE:
         if idle % 2:
-            relocate(state)
+            relocate(problem, state)
         else:
-            anneal(state, rng, steps, _FORBIDDEN / 5, _FORBIDDEN)
-        balance(state)
-        excess = state.excess()
-        least, idle = (excess, 0) if excess < least else (least, idle + 1)
+            anneal(problem, state, rng, steps, _FORBIDDEN / 5, _FORBIDDEN)
+        balance(problem, state)
+        left = excess(problem, state)
+        least, idle = (left, 0) if left < least else (least, idle + 1)
     return not least

@@ -222,3 +222,38 @@ def test_other_refusals_name_the_cause(graph, request_, message):
 def test_importing_the_package_does_not_load_cvxpy():
     code = "import sys, decomposition; sys.exit('cvxpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], cwd=Path(__file__).parents[2], check=False).returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("leaders", "request_", "links", "checksum"),
+    [
+        (25, {}, 3818, 393021),
+        (25, {"count": 10}, 7623, 146911),
+        (3, {}, 14694, 29582),
+        (25, {"objective": "cut", "max_size": 12}, 4140, 405000),
+        (25, {"objective": "cut", "count": 4, "max_size": 100}, 23184, 45987),
+    ],
+)
+def test_the_heuristic_keeps_its_released_clusters_on_which_pinned_costs_rest(leaders, request_, links, checksum):
+    found = decompose(grid(15, 15), place_leaders(grid(15, 15), leaders), **request_)
+    assert (found.links, found.labels @ np.arange(225)) == (links, checksum)
+
+
+@pytest.mark.parametrize("objective", ["links", "cut"])
+def test_the_compiled_annealing_finds_the_same_clusters(monkeypatch, objective):
+    graph = grid(18, 18)
+    request = {"leaders": place_leaders(graph, 36), "objective": objective, "max_size": 12}
+    plain = decompose(graph, **request)
+    monkeypatch.setattr("decomposition.heuristic.annealing._COMPILED_AGENTS", 0)
+    assert decompose(graph, **request) == plain
+
+
+@pytest.mark.parametrize(
+    ("rows", "columns", "count", "leaders", "least"), [(10, 12, 2, 0, 10), (14, 14, 2, 20, 14), (12, 12, 4, 16, 24)]
+)
+def test_a_grid_is_cut_into_even_parts_along_straight_lines(rows, columns, count, leaders, least):
+    graph, size = grid(rows, columns), rows * columns // count
+    leaders = place_leaders(graph, leaders) if leaders else None
+    found = decompose(graph, leaders, count=count, objective="cut", max_size=size)
+    assert_sound(graph, found, leaders, count, size)
+    assert found.tr_G2 / 2 == least
