@@ -9,8 +9,8 @@ REFINE_STATES = 1024
 ADP_AGENTS = 16
 """The largest cluster for `learner: adp`, whose unknowns grow with the square of the cluster's size."""
 
-AUTO_ADP_AGENTS = 8
-"""`learner: auto` takes adp for clusters up to this size."""
+AUTO_ADP_STATES = 32
+"""`learner: auto` takes adp for clusters up to this size: 8 agents in the plane, and 5 in space."""
 
 DENSE_STATES, ADP_STATES = 4 * DENSE_AGENTS, 4 * ADP_AGENTS
 """The same limits for agents of any size."""

@@ -16,8 +16,8 @@ from controllers.hierarchy import Cluster, Clusters, Hierarchy
 from controllers.limits import ADP_STATES
 from controllers.weights import Objective
 from learning import LearningError, Samples
-from learning.lesson import Exercise, Learner, learn
-from learning.records import Study, study
+from learning.cluster import LocalProblem, Learner, learn_local_gain
+from learning.records import RecordFit, fit_record
 from learning.samples import Array, Intervals
 
 
@@ -54,43 +54,43 @@ def learn_hierarchical(
     if len(samples) != len(objective.state_sizes):
         raise DesignError(f"there are {len(samples)} records, but the graph has {len(objective.state_sizes)} agents")
     sizes = enumerate(zip(samples, objective.state_sizes, objective.input_sizes, strict=True), start=1)
-    studies = [study_agent(record, number, n, m, learner, window) for number, (record, n, m) in sizes]
+    fits = [_fit_agent(record, number, n, m, learner, window) for number, (record, n, m) in sizes]
     if learner == "adp" and not all(np.array_equal(record.t, samples[0].t) for record in samples):
         raise LearningError("adp needs all agents sampled at the same times: resample them, or use `identify`")
     shape = int(objective.input_sizes.sum()), int(objective.state_sizes.sum())
     first = None if first_gain is None else as_matrix("first_gain", first_gain, *shape)
-    return algorithm_1(hierarchy, studies, learner, accuracy, first, executor)
+    return learn_from_fits(hierarchy, fits, learner, accuracy, first, executor)
 
 
-def algorithm_1(
+def learn_from_fits(
     hierarchy: Hierarchy,
-    studies: Sequence[Study],
+    fits: Sequence[RecordFit],
     learner: Learner,
     accuracy: float,
     first_gain: Array | None = None,
     executor: Executor | None = None,
 ) -> Learned:
     """Each cluster learns its own optimal gain (step 1); `join` adds the coupling between them (steps 2 and 3)."""
-    exercises = [
-        exercise(cluster, [studies[i] for i in cluster.members], learner, accuracy, first_gain)
+    problems = [
+        local_problem(cluster, [fits[i] for i in cluster.members], learner, accuracy, first_gain)
         for cluster in hierarchy.clusters
     ]
-    lessons = list((map if executor is None else executor.map)(learn, exercises))
-    for cluster, lesson in zip(hierarchy.clusters, lessons, strict=True):
-        if lesson.K is None:
+    results = list((map if executor is None else executor.map)(learn_local_gain, problems))
+    for cluster, result in zip(hierarchy.clusters, results, strict=True):
+        if result.K is None:
             mend = (
                 "use `identify`, which tolerates noise and needs no first gain"
                 if learner == "adp"
                 else "accept a larger `accuracy`"
             )
-            raise LearningError(f"{cluster}: {lesson.objection}. Record longer with stronger probing, or {mend}.")
-    gain = join(hierarchy, [lesson.K for lesson in lessons if lesson.K is not None])
-    estimates = tuple(Agent(one.estimates.A[0], one.estimates.B[0]) for one in studies)
-    iterations, errors = zip(*((len(lesson.changes), lesson.validation_error) for lesson in lessons), strict=True)
+            raise LearningError(f"{cluster}: {result.objection}. Record longer with stronger probing, or {mend}.")
+    gain = join(hierarchy, [result.K for result in results if result.K is not None])
+    estimates = tuple(Agent(one.estimates.A[0], one.estimates.B[0]) for one in fits)
+    iterations, errors = zip(*((len(result.changes), result.validation_error) for result in results), strict=True)
     return Learned(gain, estimates, iterations, errors)
 
 
-def study_agent(samples: Samples, number: int, n: int, m: int, learner: Learner, window: int | None) -> Study:
+def _fit_agent(samples: Samples, number: int, n: int, m: int, learner: Learner, window: int | None) -> RecordFit:
     if learner not in ("adp", "identify"):
         raise DesignError(f"unknown learner {learner!r}: use 'adp' or 'identify'")
     if window is not None and window < 1:
@@ -100,27 +100,27 @@ def study_agent(samples: Samples, number: int, n: int, m: int, learner: Learner,
             f"agent {number} has {n} states and {m} inputs in the objective, "
             f"but {samples.x.shape[1]} and {samples.u.shape[1]} in its samples"
         )
-    return study(samples.intervals(), window or min(max(len(samples.t) // 17, 3), 60), learner)
+    return fit_record(samples.intervals(), window or min(max(len(samples.t) // 17, 3), 60), learner)
 
 
-def exercise(
-    cluster: Cluster, studies: Sequence[Study], learner: Learner, accuracy: float, first_gain: Array | None
-) -> Exercise:
-    """What a cluster learns from, given its own members' studies."""
-    for member, one in zip(cluster.members, studies, strict=True):
+def local_problem(
+    cluster: Cluster, fits: Sequence[RecordFit], learner: Learner, accuracy: float, first_gain: Array | None
+) -> LocalProblem:
+    """What a cluster learns from, given its own members' fits."""
+    for member, one in zip(cluster.members, fits, strict=True):
         if not (one.estimates.determined[0] and one.held_out.determined[0]):
             raise LearningError(
                 f"agent {member + 1}: too little excitation to determine its model. "
                 "Record for longer, with a random signal added to each of its inputs."
             )
-    held_out = stack([Agent(one.held_out.A[0], one.held_out.B[0]) for one in studies])
+    held_out = stack([Agent(one.held_out.A[0], one.held_out.B[0]) for one in fits])
     if learner == "identify":
-        model = stack([Agent(one.estimates.A[0], one.estimates.B[0]) for one in studies])
-        return Exercise(cluster.Q, cluster.R, model, held_out, accuracy)
+        model = stack([Agent(one.estimates.A[0], one.estimates.B[0]) for one in fits])
+        return LocalProblem(cluster.Q, cluster.R, model, held_out, accuracy)
     if len(cluster.states) > ADP_STATES:
         raise DesignError(
             f"{cluster} is too large for adp: {len(cluster.states)} states, over {ADP_STATES}. Use `identify`."
         )
-    x, rate, w = (np.hstack([getattr(one.training, name) for one in studies]) for name in ("x", "rate", "w"))
+    x, rate, w = (np.hstack([getattr(one.training, name) for one in fits]) for name in ("x", "rate", "w"))
     first = None if first_gain is None else first_gain[np.ix_(cluster.inputs, cluster.states)]
-    return Exercise(cluster.Q, cluster.R, Intervals(studies[0].training.h, x, rate, w), held_out, accuracy, first)
+    return LocalProblem(cluster.Q, cluster.R, Intervals(fits[0].training.h, x, rate, w), held_out, accuracy, first)

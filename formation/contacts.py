@@ -122,6 +122,13 @@ class Contacts:
         self._pairs = keys[overlap[-1]]
 
 
+def room(points: Array, radius: Array, solids: Sequence[Solid]) -> Array:
+    """How far (N,) each body at `points` is from touching a solid, or one of its nearest neighbours."""
+    distances, others = KDTree(points).query(points, k=range(2, 6))
+    gaps = (distances - np.append(radius, 0)[others]).min(axis=1)
+    return np.min([gaps, *(solid.distance(points) for solid in solids)], axis=0) - radius
+
+
 def _stray(path: Array) -> Array:
     """How far (N,) each agent's path leaves even motion along its chord."""
     share = np.linspace(0, 1, path.shape[1])

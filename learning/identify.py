@@ -61,23 +61,11 @@ class Fit:
         self._h_squared[agents] += 0 if window.exact else count * (window.h**3).sum() / window.h.sum()
         self._count[agents] += count
 
-    def forget(self, agents: NDArray[np.intp]) -> None:
-        self._factor[agents], self._h_squared[agents], self._count[agents] = 0, 0, 0
-
     @property
     def noise(self) -> Array:
         """Each agent's variance about the fit, (N,): that of its sensors, if the model holds."""
         residual = self._factor[:, self._size :, self._size :]
         return (residual**2).sum(axis=(1, 2)) / (np.maximum(self._count - self._size, 1) * len(self._rows))
-
-    def contradicted(self, sensor_noise: Array, span: float) -> NDArray[np.bool_]:
-        """The agents that no one model fits, given their sensors' standard deviation (N,) and a window's seconds."""
-        # Noise enters through A x too, and in a fast agent that outweighs the noise in ẋ.
-        expected = sensor_noise * (1 + np.linalg.norm(self.estimates().A[:, self._rows], axis=(1, 2)) * span / np.pi)
-        unexplained, whole = (
-            (self._factor[:, first:, self._size :] ** 2).sum(axis=(1, 2)) for first in (self._size, 0)
-        )
-        return (self.noise > (5 * expected) ** 2) & (unexplained > 1e-6 * whole)
 
     def solve(self) -> tuple[Array, Array, NDArray[np.bool_]]:
         """Coefficients (N, columns, rows), the inverse of the regressors' factor, and who is determined."""

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from learning.identify import Estimates, Fit
-from learning.lesson import HELD_OUT_EVERY, Learner
+from learning.cluster import HELD_OUT_EVERY, Learner
 from learning.samples import Array, Intervals, concatenate
 
 
 @dataclass(frozen=True, eq=False)
-class Study:
+class RecordFit:
     """One agent's record, split into training and held-out windows, with the model fitted to each."""
 
     training: Intervals
@@ -20,7 +20,7 @@ class Study:
     """The variance of the states about the training fit."""
 
 
-def study(record: Intervals, window: int, learner: Learner, known: Array | None = None) -> Study:
+def fit_record(record: Intervals, window: int, learner: Learner, known: Array | None = None) -> RecordFit:
     """Fit a record (T, n) in windows of `window` intervals. `known` is as for `Fit`; by default nothing is."""
     n, m = record.x.shape[1], record.w.shape[1]
     known = np.full((n, n + m), np.nan) if known is None else known
@@ -31,4 +31,4 @@ def study(record: Intervals, window: int, learner: Learner, known: Array | None 
         (held_out if spare else training).add(part.map(lambda values: values[:, None]))
         if not spare:
             kept.append(part)
-    return Study(concatenate(kept), training.estimates(), held_out.estimates(), float(training.noise[0]))
+    return RecordFit(concatenate(kept), training.estimates(), held_out.estimates(), float(training.noise[0]))

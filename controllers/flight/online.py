@@ -1,209 +1,217 @@
-"""rl and hrl: learn the gain from observations alone, in a rehearsal or in flight. No bad gain flies."""
+"""rl and hrl: estimate the agents from observations alone, and fly Algorithm 1's gain, in a rehearsal or in flight."""
 
 import time
 from collections.abc import Sequence
 from concurrent.futures import Executor
-from dataclasses import replace
 
 import numpy as np
 
-from controllers.flight.evidence import BLOCK, Evidence, model_of
-from controllers.flight.probing import SafeLaw
-from controllers.flight.progress import BUDGET, Phase, Progress, diagnosis
-from controllers.flight.settings import Settings
-from controllers.flight.stability import instability
-from controllers.flight.stages import Stage, refined
-from controllers.gains import Gain, join
-from controllers.hierarchy import Cluster
-from formation.control import Command, ControlError, Observation
-from formation.streams import stream
-from learning.identify import Estimates
-from learning.lesson import Exercise, Lesson, learn
-from learning.monitor import Monitor
-from learning.samples import Array, Intervals
+from controllers.flight.cautious import cautious_gain, lightest_mass, relative_change, relative_error
+from controllers.flight.direct import DirectLearner
+from controllers.flight.probing import Dither, Probing
+from controllers.flight.progress import Phase, Progress
+from controllers.flight.settings import BUDGET, Settings
+from controllers.flight.stages import Stage, UnstableGain, verified_gain
+from controllers.gains import Gain
+from formation.agents import state_space
+from formation.control import Command, ControlError, Estimate, Feedforward, Observation
+from formation.estimation import Model, ModelEstimator
+from formation.estimation.history import MassRecorder
+from formation.route import INSTANT
 
-_PATIENCE = 1.25
-"""After a failed try, a cluster probes until it has this many times the data."""
-_DITHER = (1, -1, -1, 1)
-"""Signs of the faint force that keeps a change visible at rest, window by window. It nets no speed and no distance."""
+_GROWTH = 0.3
+"""A new design waits until the data since the last waypoint or change have grown by this share (the doubling trick)."""
+_ROUNDING = 1e-5
+"""Exact sensors give estimates this accurate within a few samples, and then there is nothing left to learn."""
+_FIRST_LOOK = 0.1
+"""Seconds, but no more than ten samples, of faint pushes before the probing law takes up the estimates."""
 
 
 class OnlineLearner:
-    """The safe law flies and probes; each cluster learns when its data suffice; then the joined gain takes over."""
+    """At each sample it updates the estimates, designs again if they have moved, and flies the gain.
 
-    def __init__(
-        self,
-        stages: Sequence[Stage],
-        settings: Settings,
-        executor: Executor | None = None,
-        notes: list[str] | None = None,
-    ) -> None:
-        """`stages` has one entry for each waypoint. What a user should be told is appended to `notes`."""
-        self.settings, self._stages, self._map = settings, stages, map if executor is None else executor.map
-        count = len(stages[0].cost.leaders)
-        self.evidence = Evidence(count, settings.period, settings.learner, settings.noisy)
-        random = stream(settings.seed, "probing")
-        self._safe = SafeLaw(count, settings.period, settings.max_force, random, rich=settings.learner == "adp")
-        self._stage: Stage | None = None
-        self._monitor: Monitor | None = None
-        self._dither: Array | None = None
-        self._probed = np.ones(count, bool)
-        self._objection = ""
-        self._t, self._windows = 0.0, 0
-        self.rehearsing = False
+    While there is no gain, in a rehearsal or while adp gathers its samples, the probing law flies.
+    """
+
+    def __init__(self, stages: Sequence[Stage], settings: Settings, executor: Executor | None = None) -> None:
+        """`stages` has one entry for each waypoint."""
+        self.settings, self._stages, self._stage = settings, stages, stages[0]
+        cost, period = stages[0].cost, settings.period
+        shape = len(cost.leaders), cost.dimensions
+        self._estimator = ModelEstimator(
+            shape, settings.sensors, period, settings.unmeasured, lightest_mass(cost, period), settings.adapt
+        )
+        self._probing, self._dither = Probing(shape, settings), Dither(shape, period)
+        self.adp = DirectLearner(shape, settings, self._probing.gain, executor) if settings.learner == "adp" else None
+        self.rehearsing = settings.room is not None
+        self.model: Model | None = None
+        """The estimates that the gain and the feedforward rest on."""
         self.gain: Gain | None = None
-        self.estimates: Estimates | None = None
+        self.has_flown = False
         self.clusters: list[Progress] = []
-        self.history: list[Progress] = []
-        """The clusters of every stage so far."""
+        self.all_clusters: list[Progress] = []
+        """Those of every stage so far."""
+        self.history = MassRecorder()
         self.explore_time = self.solve_time = 0.0
-        self._notes = [] if notes is None else notes
+        self._notes: dict[str, list[str]] = {}
+        self._errors = np.full(shape[0], np.inf)
+        self._learned, self._kept = np.zeros(shape[0], bool), np.zeros(shape[0], bool)
+        self._latest: Model | None = None
+        self._designed_for: Model | None = None
+        self._t, self._waypoint, self._samples, self._stirred, self._designed = 0.0, 0, -1, 0, 0
 
     @property
-    def learning(self) -> bool:
-        """Whether any agent is under the safe law."""
-        return bool(self._probed.any())
-
-    @property
-    def has_flown(self) -> bool:
-        return self.estimates is not None
-
-    def rehearse(self) -> None:
-        """What follows is a rehearsal, until the gain is learned. Its cost does not count, so probe firmly."""
-        self.rehearsing = True
-        self._safe.insist(slice(None), factor=5)
+    def notes(self) -> list[str]:
+        """What a user should be told."""
+        return [note for notes in self._notes.values() for note in notes]
 
     def act(self, observation: Observation) -> Command:
-        self._t = observation.t
-        if self._stages[observation.waypoint] is not self._stage:
-            self._regroup(self._stages[observation.waypoint])
-        if (self.learning or self.settings.adapt) and (window := self.evidence.observe(observation)):
-            self._digest(window)
+        self._t, self._samples = observation.t, self._samples + 1
+        if observation.waypoint != self._waypoint or not self.clusters:
+            self._set_out(observation.waypoint)
+        estimate, revised = self._estimate(observation)
+        if self.adp is not None and self.gain is None:
+            self._learn_directly(self.adp, observation)
+        elif self.adp is None and self._design_is_due(revised):
+            self._design()
         if self.gain is None:
-            return Command(force=self._safe.force(observation, self._probed))
-        if self.learning:
-            force = self._safe.force(observation, self._probed) * self._probed[:, None]
-            return Command(self.gain, force, exempt=self._probed)
-        sign = _DITHER[self._windows % len(_DITHER)]
-        return Command(self.gain, None if self._dither is None else sign * self._dither)
+            self.explore_time += self.settings.period
+            return Command(force=self._probing.force(observation, estimate, self.model))
+        dither = None
+        if self.settings.unmeasured and not self._spent and (unsure := self._errors > self.settings.accuracy).any():
+            self.explore_time += self.settings.period
+            dither = self._dither.force(observation.force, self._estimator.filter.bandwidth, unsure)
+        feedforward = self._feedforward if self.settings.feedforward else None
+        return Command(self.gain, dither, feedforward=feedforward, estimate=None if self.settings.exact else estimate)
 
     def explain(self) -> str:
-        """Why there is no gain yet."""
-        stuck = next((progress for progress in self.clusters if progress.lesson.K is None), None)
-        if stuck is None:
-            return f"on the estimates, the learned gain {self._objection}."
-        return diagnosis(stuck, self.settings.learner, self.settings.noisy)
+        """Why adp has no gain yet."""
+        assert self.adp is not None
+        return self.adp.explain(next(progress for progress in self.clusters if progress.result.K is None))
 
-    def _regroup(self, stage: Stage) -> None:
-        """New leaders or a new graph: learn the new clusters' gains from the data already held, if those suffice."""
-        first, self._stage, self.gain = self._stage is None, stage, None
-        self.clusters = [self._begin(cluster) for cluster in stage.hierarchy.clusters]
-        self.history += self.clusters
-        # A rehearsal also gathers what the clusters of later waypoints will need.
-        later = {other for other in self._stages if other is not stage} if self.rehearsing else ()
-        largest = max((len(cluster.members) for other in later for cluster in other.hierarchy.clusters), default=1)
-        for progress in self.clusters:
-            progress.try_after(self.evidence.time_needed(largest))
-        if not first:
-            self._attempt(self.clusters)
-        if self.gain is None:
-            self._probed = np.ones_like(self._probed)
-            self._enter([progress for progress in self.clusters if not progress.phases], "probing")
+    @property
+    def _spent(self) -> bool:
+        return self.explore_time >= (self.settings.budget or BUDGET) - INSTANT
 
-    def _digest(self, window: Intervals) -> None:
-        self._windows += 1
-        if self.learning:
-            self.explore_time += self.evidence.window_time
-            fresh = self.evidence.keep(window, self._probed)
-            self._safe.update(window, self._probed)
-            probing = [progress for progress in self.clusters if progress.phase != "flying"]
-            for progress in probing:
-                progress.probed += self.evidence.window_time
-            if fresh:
-                self._attempt([progress for progress in probing if progress.due])
-            if failed := [progress for progress in probing if progress.spent]:
-                self._enter(failed, "failed")
-                raise ControlError(self.explain())
-        if self._monitor is not None and self.gain is not None:
-            changed = self._monitor.changed(window) & ~self._probed
-            for progress in self.clusters if changed.any() else ():
-                if changed[progress.cluster.members].any():
-                    self._start_over(progress)
-
-    def _attempt(self, due: list[Progress]) -> None:
-        """Let these clusters learn. Once none is left probing, join their gains and test the whole."""
-        if not due:
+    def _set_out(self, waypoint: int) -> None:
+        """A new waypoint stirs the agents. With new leaders or a new graph, it also has new clusters and a new gain."""
+        self._waypoint, self._stirred = waypoint, self._samples
+        if self._stages[waypoint] is self._stage and self.clusters:
             return
+        self._stage, self.gain = self._stages[waypoint], None
+        self.clusters = [Progress(cluster) for cluster in self._stage.hierarchy.clusters]
+        self.all_clusters += self.clusters
+        if self.adp is not None:  # a rehearsal also gathers what the clusters of later waypoints will need
+            later = set(self._stages) - {self._stage} if self.rehearsing else ()
+            self.adp.begin(self.clusters, max((len(c.members) for s in later for c in s.hierarchy.clusters), default=1))
+        if self.rehearsing:
+            self._enter(self.clusters, "probing")
+
+    def _estimate(self, seen: Observation) -> tuple[Estimate, bool]:
+        """The state, and whether the model was revised."""
+        settings, estimator = self.settings, self._estimator
+        finished = settings.exact and not settings.adapt and self._errors.max() <= _ROUNDING
+        if finished and (self.rehearsing or self.has_flown):
+            return Estimate(seen.state, np.zeros_like(seen.target)), False
+        estimate = estimator.update(seen)
+        if estimator.changed.any():
+            self._notice_change()
+        too_soon = self._samples < min(max(round(_FIRST_LOOK / settings.period), 1), 10)
+        if (too_soon and (self.rehearsing or self.adp is not None)) or estimator.model is self._latest:
+            return estimate, False
+        self._latest = estimator.model
+        self.model = self._latest.where(~self._kept, self.model) if self._kept.any() else self._latest
+        self._feedforward = Feedforward(self.model.mass, self.model.damping)
+        self._errors = relative_error(self.model, self._stage.cost)
+        self._learned |= self._errors <= settings.accuracy
+        self.history.offer(self._t, self.rehearsing, self.model)
+        return estimate, True
+
+    def _notice_change(self) -> None:
+        """Without `adapt`, an agent that has been learned and flown keeps its estimates."""
+        changed, self._stirred = self._estimator.changed, self._samples
+        if self.settings.adapt and self.has_flown and self.adp is not None:
+            self.adp, self._notes["adp"] = None, [f"from {self._t:.2f} s, identify followed a change in adp's stead"]
+        elif not self.settings.adapt and self.has_flown:
+            self._kept |= changed & self._learned
+
+    def _learn_directly(self, adp: DirectLearner, seen: Observation) -> None:
         began = time.perf_counter()
-        estimates, held_out = self.evidence.training.estimates(), self.evidence.held_out.estimates()
-        determined = estimates.determined & held_out.determined
-        ready = [progress for progress in due if determined[progress.cluster.members].all()]
-        exercises = [self._exercise(progress, estimates, held_out) for progress in ready]
-        for progress, lesson in zip(ready, self._map(learn, exercises), strict=True):
-            progress.lesson = lesson
-            progress.attempts.append((progress.probed, lesson.validation_error))
-        self._enter([progress for progress in due if progress.lesson.K is not None], "learned")
-        if refused := [progress for progress in due if progress.lesson.K is None]:
-            self._retry(refused)
-        local_gains = [progress.lesson.K for progress in self.clusters if progress.lesson.K is not None]
-        if len(local_gains) == len(self.clusters):
-            self._take_over(local_gains, estimates)
+        adp.observe(seen, self._estimator.changed)
+        self._enter(adp.attempt(), "learned")
+        local_gains = [progress.result.K for progress in self.clusters if progress.result.K is not None]
+        try:
+            if len(local_gains) == len(self.clusters):
+                model, notes = state_space(self.model.mass, self.model.damping), self._notes.setdefault("design", [])
+                self._fly(verified_gain(*model, self._stage, self.settings.held_for, notes, local_gains))
+                self._enter(self.clusters, "flying")
+                self.rehearsing = False
+            else:
+                self._enter([progress for progress in self.clusters if progress.phase is None], "probing")
+                adp.check_budget()
+        except ControlError as error:
+            self._fail(error)
         self.solve_time += time.perf_counter() - began
 
-    def _take_over(self, local_gains: list[Array], estimates: Estimates) -> None:
-        assert self._stage is not None
-        waiting = [progress for progress in self.clusters if progress.phase == "learned"]
-        period = self.settings.period if self.settings.sampled else None
-        gain = join(self._stage.hierarchy, local_gains)
-        if objection := instability(estimates.A, estimates.B, gain, period):
-            self._objection = objection
-            self._retry(waiting)
-            self._enter([progress for progress in waiting if progress.phase != "probing"], "probing")
-            return
-        if self.settings.refine:
-            gain = refined(gain, estimates.A, estimates.B, self._stage, period, self._notes)
-        self.gain, self.estimates, self._probed = gain, estimates, np.zeros_like(self._probed)
-        if self.settings.adapt:
-            self._monitor = Monitor(self.evidence.training)
-            noise = np.sqrt(np.median(self.evidence.training.noise))
-            self._dither = self._safe.push(np.clip(20 * noise, 0.002, 0.25))
-        self._enter(waiting, "flying")
+    def _design_is_due(self, revised: bool) -> bool:
+        settings, cost = self.settings, self._stage.cost
+        if revised:
+            self._report()
+        if self.rehearsing:
+            goal = min(settings.accuracy, _ROUNDING) if settings.exact else settings.accuracy
+            return self._latest is not None and (self._errors.max() <= goal or self._spent)
+        if self.gain is None or self._designed_for is None:
+            return True
+        if not revised:
+            return False
+        # The last check of stability says nothing of an agent that now seems lighter than its cautious side was.
+        lighter = np.einsum("nii->ni", self.model.mass - (1 - _GROWTH) * self._designed_for.light_mass).min() < 0
+        waited = self._samples - self._designed >= _GROWTH * (self._samples - self._stirred)
+        return lighter or (waited and relative_change(self.model, self._designed_for, cost).max() > settings.accuracy)
+
+    def _design(self) -> None:
+        began, error = time.perf_counter(), float(self._errors.max())
+        try:
+            gain, fault, self._notes["design"] = cautious_gain(self.model, self._stage, self.settings.held_for)
+            if fault and self.rehearsing and self.settings.exact:
+                raise fault
+        except ControlError as failure:
+            self._fail(failure)
+        if fault:
+            self._notes["design"].append(f"a gentler gain flew, since on the estimates the optimal one {fault.fault}")
+        if self.rehearsing and error > self.settings.accuracy:
+            self._notes["rehearsal"] = [
+                f"the rehearsal's `budget` ran out with agent {self._errors.argmax() + 1} known to {error:.0%}, "
+                "so the learning went on in flight"
+            ]
+        self._fly(gain)
+        self._designed_for, self._designed = self.model, self._samples
+        self._report()
+        for progress in self.clusters:
+            progress.record(self._samples * self.settings.period, progress.error)
         self.rehearsing = False
+        self.solve_time += time.perf_counter() - began
 
-    def _exercise(self, progress: Progress, estimates: Estimates, held_out: Estimates) -> Exercise:
-        cluster = progress.cluster
-        exercise = Exercise(
-            cluster.Q, cluster.R, model_of(cluster, estimates), model_of(cluster, held_out), self.settings.accuracy
-        )
-        if self.settings.learner == "identify":
-            return exercise
-        return replace(exercise, training=self.evidence.samples(cluster), first_gain=self._safe.gain(cluster.members))
+    def _fly(self, gain: Gain) -> None:
+        self.gain, self.has_flown = gain, True
 
-    def _retry(self, clusters: list[Progress]) -> None:
-        changed = self.evidence.contradicted(self._safe.noise)
-        for progress in clusters:
-            if changed[progress.cluster.members].any() and progress.budget - progress.probed >= progress.needed:
-                progress.budget -= progress.probed  # its agents changed while it was probing them
-                self._start_over(progress)
-            else:
-                progress.try_after(progress.probed * _PATIENCE)
-                self._safe.insist(progress.cluster.members)
+    def _fail(self, error: ControlError) -> None:
+        self._enter([progress for progress in self.clusters if progress.result.K is None] or self.clusters, "failed")
+        if isinstance(error, UnstableGain):
+            raise ControlError(f"on the estimates, the learned gain {error.fault}.") from error
+        raise error
 
-    def _start_over(self, progress: Progress) -> None:
-        members = progress.cluster.members
-        self.evidence.forget(members)
-        self._safe.forget(members)
-        self._probed = self._probed.copy()
-        self._probed[members] = True
-        progress.lesson, progress.probed = Lesson(None), 0.0
-        progress.try_after(0.0)
-        self._enter([progress], "probing")
+    def _report(self) -> None:
+        """Bring each cluster's error and phase up to date."""
+        accuracy = self.settings.accuracy
+        for progress in self.clusters:
+            progress.error = float(self._errors[progress.cluster.members].max())
+            progress.share = min(accuracy / (progress.error + 1e-300), 1.0)
+            if self.gain is not None:
+                rough = progress.error > (2 if progress.phase == "flying" else 1) * accuracy
+                self._enter([progress], "learning" if rough else "flying")
 
     def _enter(self, clusters: list[Progress], phase: Phase) -> None:
         for progress in clusters:
-            progress.phases.append((phase, self._t, self.rehearsing))
-
-    def _begin(self, cluster: Cluster) -> Progress:
-        needed = self.evidence.time_needed(len(cluster.members))
-        budget = self.settings.budget or max(BUDGET, 3 * needed)
-        return Progress(cluster, needed, budget, BLOCK * self.evidence.window_time)
+            if progress.phase != phase:
+                progress.phases.append((phase, self._t, self.rehearsing))

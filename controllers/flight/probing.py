@@ -1,119 +1,95 @@
-"""The safe law that flies while a fleet learns, and its probing. Both scale themselves from each agent's response."""
+"""Forces that are applied in order to learn: a rehearsal's, adp's, and a dither against unmeasured wind."""
 
 import numpy as np
 
+from controllers.flight.settings import Settings
 from formation.agents import saturate
-from formation.arrays import Mask
-from formation.control import Observation
-from learning.identify import tapered
-from learning.samples import Array, Intervals
+from formation.arrays import Array, Mask, lengths, times
+from formation.control import Estimate, Observation
+from formation.estimation import Model
+from formation.state import position, velocity
+from formation.streams import stream
 
-_LIGHTEST = 1e-3
-"""The mass first assumed, in kg. Assuming too little only makes the law gentle."""
-_FREQUENCY = 2.0
-"""The law's natural frequency in rad/s, unless the sample period or max_force allow only less."""
-_REACH, _ACCELERATION = 1.0, 1.0
-"""A far target pulls no harder than one this many metres away, and with at most this many m/s²."""
-_GENTLE, _HARDEST = 0.2, 2.5
-"""The range of the probing, in m/s²."""
-_PER_NOISE = 100.0
-"""The least probing, in m/s² for each m/s of velocity noise."""
-_WEAVE, _WIDEST, _WEAVE_RATE = 500.0, 0.3, 0.7
-"""The weave's radius for each m/s of noise and m/s² of probing, and at most, in m; its share of the frequency."""
+_RATE = 2.0
+"""The probing law's natural frequency in rad/s, unless the sample period or max_force allow only less."""
+_STEP, _STEP_IN_FLIGHT, _LEAST_STEP = 0.5, 0.05, 1e-3
+"""The size of its steps in m: at most, for adp in flight, and at least. Exact sensors need next to nothing."""
+_HOLD, _HOLD_FOR_ADP = 3.0, 0.4
+"""The mean time between steps, in time constants: long enough to arrive; or short, as adp has many unknowns."""
+_REACH = 1.0
+"""A far target pulls no harder than one this many metres away."""
+_FIRST_PUSH = 0.01
+"""The force in N before anything is known. In a tenth of a second it moves an agent of 1 g by a centimetre or two."""
+_DITHER = 0.5
+"""The dither's amplitude over the agent's force."""
 
 
-class SafeLaw:
-    """A PD law for each agent alone, which cancels the measured disturbance.
+class Probing:
+    """A PD law for each agent alone, whose set point steps at random between the corners of a small box.
 
-    Its gains are multiples of a lower confidence bound on the agent's mass along each axis, from a regression of
-    acceleration on force and velocity. While the response is lost in noise the bound is low but rising, so the forces
-    grow geometrically until the agent is seen to move: the same code serves 30 g and 500 kg.
+    With u = −ω (M ω + C) e − 2 ω M ė the error obeys (s + ω)(M s + C + M ω) e = 0, so a step is not overshot. M and C
+    are the cautious estimates. They rise for as long as the agent is not seen to move, and the force rises with them.
+    A step shows the mass, and the pause after it the damping.
 
-    Random pushes show the mass. Under noise, damping shows only in slow motion, so the probed agents also weave
-    around a small circle, all together: that takes little force and keeps the formation.
+    All boxes lie on the same side of their agents, upward too, and each is smaller than its agent's room. So no agent
+    reaches another, an obstacle or the floor.
     """
 
-    def __init__(
-        self, count: int, period: float, max_force: Array | None, random: np.random.Generator, rich: bool
-    ) -> None:
-        """`rich` probing also changes within a window, as adp's many unknowns need."""
-        self._limit, self._random, self._rich = max_force, random, rich
-        self._fastest = min(_FREQUENCY, 0.3 / period)
-        self._frequency = np.full((count, 1), self._fastest)
-        self.mass = np.full((count, 2), _LIGHTEST)
-        self.drag = np.zeros((count, 2))
-        self.strength = np.full(count, _GENTLE)
-        self._moments = np.zeros((3, 3, count, 2))
-        self._samples = np.zeros((count, 1))
-        self._noise = np.full((count, 2), np.inf)
-        self._span, self._period = 0.0, period
-        self._radius, self._angle = np.zeros((count, 1)), np.zeros((count, 1))
-        self._probe = self._draw()
+    def __init__(self, shape: tuple[int, ...], settings: Settings) -> None:
+        self._settings, self._random = settings, stream(settings.seed, "probing")
+        side = np.full(shape[0], _STEP_IN_FLIGHT) if settings.room is None else 0.8 * settings.room / np.sqrt(shape[1])
+        self._side = np.clip(side, _LEAST_STEP, _STEP)[:, None]
+        self._rich = settings.learner == "adp"
+        self._far = self._random.random(shape) < 0.5 if self._rich else np.eye(1, shape[1], dtype=bool)
+        self._model: Model | None = None
 
-    @property
-    def noise(self) -> Array:
-        """The standard deviation (N,) of each agent's measured velocity, as far as it has been seen."""
-        return np.nan_to_num(self._noise, posinf=0).mean(axis=1)
-
-    def force(self, seen: Observation, probed: Mask) -> Array:
-        """u (N, 2), with probing for the agents that are `probed`. Call it once at each sample."""
-        probe = (self._probe + self._draw()) / 2 if self._rich else self._probe
-        rate = _WEAVE_RATE * self._frequency
-        self._angle = self._angle + rate * self._period
-        weave = self._radius * probed[:, None] * np.hstack([np.cos(self._angle), np.sin(self._angle)])
-        error, velocity = seen.state[:, :2] - seen.target - weave, seen.state[:, 2:]
-        wanted = rate * weave[:, ::-1] * (-1, 1) - self._frequency / 2 * saturate(error, _REACH)
-        acceleration = 2 * self._frequency * (wanted - velocity) - rate**2 * weave
-        acceleration = saturate(acceleration, np.maximum(_ACCELERATION, 2 * self.strength))
-        return self.mass * acceleration + self.drag * wanted + probe * probed[:, None] - seen.disturbance
-
-    def push(self, acceleration: Array) -> Array:
-        """The force that moves each agent about as `acceleration` would a free mass, leaving room under max_force."""
-        force = (self.mass + self.drag * self._span) * acceleration
-        return saturate(force, None if self._limit is None else self._limit / 2)
-
-    def update(self, data: Intervals, agents: Mask) -> None:
-        """Rescale `agents` by their latest response (T, N, ...), and draw the next probing force."""
-        x, rate, w = tapered(data, len(data))
-        signals = np.stack([w, -x[..., 2:], rate[..., 2:]])
-        self._moments += np.einsum("itna,jtna->ijna", signals, signals) * agents[:, None]
-        self._samples += len(data) * agents[:, None]
-        (ww, wv, wy), (_, vv, vy), (_, _, yy) = self._moments
-        vv = vv * (1 + 1e-9) + 1e-100
-        determinant = ww * vv - wv**2 + 1e-200
-        inverse_mass, decay = (vv * wy - wv * vy) / determinant, (ww * vy - wv * wy) / determinant
-        noise = np.sqrt(np.maximum(yy - inverse_mass * wy - decay * vy, 1e-12 * yy) / np.maximum(self._samples - 2, 1))
-        bound = np.maximum(inverse_mass, 0) + 3 * noise * np.sqrt(vv / determinant)
-        seen = agents[:, None] & (ww > 0) & (bound > 0)
-        growth = np.where(self._samples < 10, 10, 1e4)  # from few samples, the noise itself is poorly known
-        self.mass = np.where(seen, np.clip(1 / (bound + 1e-300), _LIGHTEST, growth * self.mass), self.mass)
-        self.drag = np.where(seen, np.maximum(decay - 3 * noise * np.sqrt(ww / determinant), 0) * self.mass, self.drag)
-        self._noise = np.where(seen, np.minimum(self._noise, noise), self._noise)
-        self._span = float(data.h.sum())
-        self.strength = np.clip(_PER_NOISE * self.noise, self.strength, _HARDEST)
-        self._radius = np.minimum(_WEAVE * np.median(self.noise) * self.strength, _WIDEST)[:, None]
-        if self._limit is not None:
-            self._frequency = np.minimum(self._fastest, np.sqrt(self._limit / self.mass.max(axis=1))[:, None])
-        # A weak agent must push for longer to be seen to move.
-        renew = self._random.random(self._frequency.shape) < self._frequency / self._fastest
-        self._probe = np.where(renew, self._draw(), self._probe)
-
-    def _draw(self) -> Array:
-        draw = self._random.uniform(-0.5, 0.5, self.mass.shape)
-        return self.push(self.strength[:, None] * (draw + np.copysign(0.5, draw)))
-
-    def insist(self, agents: np.ndarray | slice, factor: float = 1.15) -> None:
-        """Probe these agents harder."""
-        self.strength[agents] = np.minimum(self.strength[agents] * factor, _HARDEST)
-
-    def forget(self, agents: np.ndarray) -> None:
-        """These agents have changed: begin again from a tenth of the mass, in case they have become lighter."""
-        self._moments[:, :, agents], self._samples[agents], self.drag[agents] = 0, 0, 0
-        self.mass[agents] = np.maximum(self.mass[agents] / 10, _LIGHTEST)
-        self.strength[agents] = _GENTLE
-        self._probe = self._draw()
+    def force(self, seen: Observation, estimate: Estimate, model: Model | None) -> Array:
+        """u (N, d). Call it once at each sample; with no `model` yet, it only pushes faintly."""
+        wind = seen.disturbance + estimate.disturbance
+        if model is None:
+            return _FIRST_PUSH * self._random.uniform(-1, 1, wind.shape) - wind
+        if model is not self._model:
+            self._scale_to(model)
+        chance = self._settings.period * self._rate / (_HOLD_FOR_ADP if self._rich else _HOLD)
+        self._far = self._far ^ (self._random.random(wind.shape if self._rich else wind.shape[1]) < chance)
+        set_point = seen.target + self._side * np.where(self._far, 1.0, 0.2)
+        error = saturate(position(estimate.state) - set_point, _REACH)
+        if self._rich or self._settings.exact:
+            error += self._side * self._random.uniform(-1, 1, wind.shape)
+        feedback = times(self._stiffness, error) + times(self._braking, velocity(estimate.state) - seen.target_velocity)
+        return times(model.low_damping, seen.target_velocity) - feedback - wind
 
     def gain(self, agents: np.ndarray) -> Array:
-        """The law's linear part for these agents, (2k, 4k). Like any PD law, it is stable in continuous time."""
-        blocks = np.hstack([self._fastest**2 * np.eye(2), 2 * self._fastest * np.eye(2)])
-        return self.mass[agents].reshape(-1, 1) * np.kron(np.eye(len(agents)), blocks)
+        """The law's gain (dk, 2dk) for k agents. Like any PD law it is stable, so adp can start from it."""
+        blocks = np.concatenate([self._stiffness[agents], self._braking[agents]], axis=2)
+        return np.einsum("ij,iab->iajb", np.eye(len(agents)), blocks).reshape(-1, blocks[:, 0].size)
+
+    def _scale_to(self, model: Model) -> None:
+        mass, limit = model.light_mass, self._settings.max_force
+        rate = np.full_like(self._side, min(_RATE, 0.3 / self._settings.period))
+        if limit is not None:
+            rate = np.minimum(rate, np.sqrt(limit[:, None] / (self._side * np.einsum("nii->n", mass)[:, None])))
+        self._model, self._rate, omega = model, rate, rate[:, :, None]
+        self._stiffness, self._braking = omega * (mass * omega + model.low_damping), 2 * omega * mass
+
+
+class Dither:
+    """A sine on each axis, in proportion to the force that the agent uses anyway.
+
+    A slowly changing force cannot be told from an unmeasured wind, so there a maneuver shows little of the mass. The
+    dither is just quicker than the estimate of the wind, where it moves the agent the most without being taken for it.
+    """
+
+    def __init__(self, shape: tuple[int, ...], period: float) -> None:
+        self._period, self._size, self._phase = period, np.zeros(shape[0]), np.zeros(shape)
+        self._pitch = 1.3 ** np.arange(shape[1])
+
+    def force(self, applied: Array, bandwidth: Array, agents: Mask) -> Array:
+        """u (N, d) for `agents`, given the last force and the bandwidth (N,) of the estimated wind in rad/s."""
+        rate = np.clip(PITCH * bandwidth, LOW, 0.8 / self._period)
+        self._size += np.minimum(rate * self._period / 4, 1) * (lengths(applied) - self._size)
+        self._phase += self._period * rate[:, None] * self._pitch
+        return (_DITHER * self._size * agents)[:, None] * np.cos(self._phase)
+
+
+PITCH, LOW = 3.0, 1.0

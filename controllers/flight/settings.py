@@ -2,8 +2,12 @@
 
 from dataclasses import dataclass
 
-from learning.lesson import Learner
+from formation.sensors import Sensors
+from learning.cluster import Learner
 from learning.samples import Array
+
+BUDGET = 120.0
+"""Seconds of probing by default. adp may take three times its least need, if that is more."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,12 +18,25 @@ class Settings:
     period: float
     """Seconds between samples."""
     sampled: bool
-    """Whether the learned gain will be held for that period too."""
-    noisy: bool = False
-    """Whether the sensors have noise at all."""
+    """Whether the gain's force is held for that period too."""
+    sensors: Sensors = Sensors()  # noqa: RUF009 - frozen
+    unmeasured: bool = False
+    """Whether some force may be unmeasured. Its size and its shape are not told."""
     max_force: Array | None = None
+    room: Array | None = None
+    """For a rehearsal, each agent's distance (N,) from touching anything at its start. None to learn in flight."""
     seed: int = 0
+    feedforward: bool = False
     adapt: bool = False
-    refine: bool = False
     budget: float | None = None
     accuracy: float = 0.02
+
+    @property
+    def exact(self) -> bool:
+        """Whether the state and all forces are measured without error."""
+        return self.sensors.velocity and not self.sensors.noisy and not self.unmeasured
+
+    @property
+    def held_for(self) -> float | None:
+        """The control period, or None for continuous feedback."""
+        return self.period if self.sampled else None

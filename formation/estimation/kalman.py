@@ -105,9 +105,9 @@ class KalmanFilter:
         The entries are taken one at a time, which needs no inverse and keeps the covariance exactly symmetric.
         """
         rows, innovations = self.covariance[agents, part].copy(), reading - self.mean[agents, part]
-        noise = noise + _UNDERWEIGHT * np.einsum("nii->n", rows[:, :, part]) + _ROUNDING**2
+        noise = noise + _UNDERWEIGHT * np.einsum("nii->ni", rows[:, :, part]) + _ROUNDING**2
         for k, entry in enumerate(range(part.start, part.stop)):
-            deviation = np.sqrt(rows[:, k, entry] + noise)
+            deviation = np.sqrt(rows[:, k, entry] + noise[:, k])
             rows[:, k] /= deviation[:, None]
             innovations[:, k] /= deviation
             if entry + 1 < part.stop:

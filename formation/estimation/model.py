@@ -21,7 +21,8 @@ _ANISOTROPY = 0.35
 """The prior deviation of each unlike coordinate, over the size. Two axes then differ by a half of it."""
 _DAMPING = 1.0
 """The first guess of how large C is, in N s/m."""
-_DECAY = 0.1
+KC = 3
+_DECAY = 0.3
 """However small D is along one direction, it may be this large across, in 1/s."""
 _REVIEW, _GROWTH = 0.1, 1.3
 """The model is worked out anew every so many seconds, or sooner while the data grow by this factor."""
@@ -42,6 +43,11 @@ class Model:
     damping_deviation: Array
     """The standard deviation of the damping along each axis, in N s/m, (N, d)."""
 
+    def where(self, agents: Mask, other: "Model") -> "Model":
+        """This model of `agents`, and the `other` of the rest."""
+        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
+        return Model(*(np.where(agents, mine.T, theirs.T).T for mine, theirs in pairs))
+
 
 class ModelEstimator:
     def __init__(
@@ -61,17 +67,18 @@ class ModelEstimator:
         self.changed: Mask = np.zeros(shape[0], bool)
         """The agents that the last sample showed to have changed."""
         self._d, self._unmeasured, self._adapts = shape[1], unmeasured, adapt or not unmeasured
-        self._sizes = np.zeros((2, shape[0]))
-        """Those of B and of D, for which the prior now stands."""
+        self._parameters = slice(self.filter.B.start, self.filter.D.stop)
+        self._prior, self._size = self.filter.mean[:, self._parameters].copy(), np.zeros(shape[0])
+        """The prior variances as they now stand, and the size of B for which they do."""
         self._model: Model | None = None
         self._age, self._due, self._longest = 0, 0, max(round(_REVIEW / period), 1)
-        self._doubt(np.ones(shape[0], bool), np.full(shape[0], 1 / lightest), np.ones(shape[0]))
+        self._doubt(np.ones(shape[0], bool), np.full(shape[0], 1 / lightest), 0.0)
 
     def update(self, seen: Observation) -> Estimate:
         """Call at every sample."""
         kalman = self.filter
         if not kalman.follows(seen):
-            kalman.start(seen, self._sizes[0])
+            kalman.start(seen, self._size)
         else:
             B, D = kalman.matrix(kalman.B), kalman.matrix(kalman.D)
             self.changed = kalman.advance(seen, B, D) & self._adapts
@@ -92,27 +99,35 @@ class ModelEstimator:
             self._model = self._summarize()
         return self._model
 
-    def _doubt(self, agents: Mask, B_size: Array, D_size: Array) -> None:
+    def _doubt(self, agents: Mask, B_size: Array, D_size: Array | float) -> None:
         """Let B and D of these agents be anything of about these sizes."""
-        kalman = self.filter
-        for row, part, size in ((0, kalman.B, B_size), (1, kalman.D, D_size + _DECAY + _DAMPING * B_size)):
-            shares = np.r_[self._d, np.full(part.stop - part.start - 1, _ANISOTROPY**2)]
-            kalman.variance[agents, part] += size[:, None] ** 2 * shares
-            self._sizes[row, agents] = np.hypot(self._sizes[row, agents] * 0, size)
+        D_size = D_size + _DECAY + _DAMPING * B_size
+        self._prior[agents], self._size[agents] = self._variances(B_size, D_size, D_size), B_size
+        self.filter.variance[agents, self._parameters] += self._prior[agents]
+
+    def _variances(self, B_size: Array, D_size: Array, D_seen: Array) -> Array:
+        """The prior variance of each coordinate of B and D. That of B's own size is never narrowed."""
+        kalman, d = self.filter, self._d
+        deviations = np.sqrt(d) * B_size, _ANISOTROPY * B_size, np.sqrt(d) * D_size, _ANISOTROPY * D_seen
+        counts = 1, kalman.B.stop - kalman.B.start - 1, 1, d * d - 1
+        return np.repeat(np.column_stack(deviations) ** 2, counts, axis=1)
 
     def _narrow_prior(self) -> None:
         kalman = self.filter
-        for row, part, least in ((0, kalman.B, 0.0), (1, kalman.D, _DECAY)):
-            variances, directions = np.linalg.eigh(spread(kalman.covariance[:, part, part], self._d))
-            best = directions[:, :, 0]
-            size = lengths(times(kalman.matrix(part), best)) + 2 * np.sqrt(np.abs(variances[:, 0])) + least
-            if len(agents := np.flatnonzero(size < 0.8 * self._sizes[row])):
-                before, size = self._sizes[row, agents], size[agents]
-                noise = _ANISOTROPY**2 / (size**-2 - before**-2)
-                kalman.correct(slice(part.start + 1, part.stop), np.zeros(1), noise, agents)
-                self._sizes[row, agents] = size
-                if part is kalman.B:
-                    kalman.intensity[agents] *= (size / before) ** 2
+        B_size = np.minimum(self._bound(kalman.B), self._size)
+        D_size = _DECAY + _DAMPING * B_size
+        prior = np.minimum(self._variances(B_size, D_size, np.minimum(self._bound(kalman.D) + 0.1, D_size)), self._prior)
+        prior[:, 0] = self._prior[:, 0]
+        if len(agents := np.flatnonzero((prior < self._prior / 2).any(axis=1))):
+            added = np.maximum(1 / prior[agents] - 1 / self._prior[agents], 1e-100)
+            kalman.correct(self._parameters, np.zeros(1), 1 / added, agents)
+            kalman.intensity[agents] *= (B_size[agents] / self._size[agents]) ** 2
+            self._prior[agents], self._size[agents] = prior[agents], B_size[agents]
+
+    def _bound(self, part: slice) -> Array:
+        """An upper bound (N,) on the size of B or D, along the direction in which it is best known."""
+        variances, directions = np.linalg.eigh(spread(self.filter.covariance[:, part, part], self._d))
+        return lengths(times(self.filter.matrix(part), directions[:, :, 0])) + 2 * np.sqrt(np.abs(variances[:, 0]))
 
     def _summarize(self) -> Model:
         kalman, d = self.filter, self._d
@@ -135,7 +150,7 @@ class ModelEstimator:
             mass=(mass + mass.mT) / 2,
             damping=positive_part(damping) + skew,
             light_mass=np.linalg.inv(positive_part(B) + B_deviation),
-            low_damping=positive_part(damping - positive_part(C_spread, np.sqrt)) + skew * _sure(skew, C_spread),
+            low_damping=positive_part(damping - KC * positive_part(C_spread, np.sqrt)) + skew * _sure(skew, C_spread),
             uncertainty=np.sqrt(np.abs(_diagonal(B_spread))) / _diagonal(likely),
             damping_deviation=np.sqrt(np.abs(_diagonal(C_spread))),
         )

@@ -8,6 +8,7 @@ from warnings import warn
 
 import numpy as np
 
+from formation.estimation.history import MassHistory
 from missions.errors import InputError, suggest
 
 if TYPE_CHECKING:
@@ -86,6 +87,11 @@ class Run:
     """The largest distance of an agent from its target at any time, in m."""
     shape_error: float | None = None
     """The same once the fleet's mean offset is taken away."""
+    mass: np.ndarray | None = field(default=None, repr=False)
+    """A learner's last estimate of each agent's M, (N, d, d)."""
+    damping: np.ndarray | None = field(default=None, repr=False)
+    """And of its C."""
+    mass_history: MassHistory | None = field(default=None, repr=False)
 
     def summary(self) -> dict[str, Any]:
         """All but the arrays."""

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from formation.estimation.history import MassHistory
 from missions.errors import InputError, Problem
 from missions.files.arrays import read_arrays
 from missions.inputs import is_input, watching
@@ -20,6 +21,9 @@ from missions.results.setup import MISSION, Stored
 from missions.results.writing import file_stems, free_name, refuse_input, staging
 
 SUMMARY, REPORT = "summary.json", "report.html"
+_OPTIONAL = ("K", "mass", "damping")
+_HISTORY = {"t": "estimate_t", "mass": "estimate_mass", "uncertainty": "estimate_uncertainty"}
+"""The names in an npz of the parts of a `MassHistory`."""
 
 
 def to_json(document: Any) -> str:
@@ -63,8 +67,7 @@ def save_results(results: Results, folder: Path, overwrite: bool, formats: list[
         for run, entry in zip(results.runs, summary["runs"], strict=True):
             entry["file"] = run.trajectory and f"{stems[run.controller]}.npz"
             if run.trajectory is not None:
-                gain: dict[str, Any] = {} if run.K is None else {"K": run.K}
-                np.savez(draft / entry["file"], **vars(run.trajectory), **gain)
+                np.savez(draft / entry["file"], **vars(run.trajectory), **_optional_arrays(run))
         for name, content in results.mission_setup().files.items():
             (draft / name).write_bytes(content)
         fault = _try_drawing(results, draft, formats) if formats else None
@@ -104,10 +107,18 @@ def _load_run(folder: Path, entry: dict[str, Any]) -> Run:
     if entry["file"] is None:
         return Run(**values)
     path, names = folder / Path(entry["file"]).name, [part.name for part in fields(Trajectory)]
-    arrays = read_arrays(path, [*names, "K"])
+    arrays = read_arrays(path, [*names, *_OPTIONAL, *_HISTORY.values()])
     if missing := [name for name in names if name not in arrays]:
         raise InputError(Problem(f"the archive has no {', '.join(missing)}", "Save the run again", str(path)))
-    return Run(**values, K=arrays.pop("K", None), trajectory=Trajectory(**arrays))
+    values |= {name: arrays.get(name) for name in _OPTIONAL}
+    if all(name in arrays for name in _HISTORY.values()):
+        values["mass_history"] = MassHistory(**{part: arrays[name] for part, name in _HISTORY.items()})
+    return Run(**values, trajectory=Trajectory(**{name: arrays[name] for name in names}))
+
+
+def _optional_arrays(run: Run) -> dict[str, Any]:
+    arrays = {name: getattr(run, name) for name in _OPTIONAL if getattr(run, name) is not None}
+    return arrays | {name: getattr(run.mass_history, part) for part, name in _HISTORY.items() if run.mass_history}
 
 
 def _load_setup(folder: Path, summary: dict[str, Any]) -> Stored:

@@ -47,8 +47,6 @@ class Flight:
         spec, world = self.planned[name].spec, plan.world
         if isinstance(spec, Learning) and spec.learn == "rehearsal":
             learner = self.controllers[name] = build(self.planned[name], self.context, rehearsal=True)
-            assert isinstance(learner, OnlineLearner)
-            learner.rehearse()
             hover = Leg(world.start, world.legs[0].cost, duration=1e9)
             self.simulator = self.rehearsal = Simulator(replace(world, legs=(hover,), events=(), radio=None), learner)
         else:

@@ -12,14 +12,15 @@ from controllers.flight.online import OnlineLearner
 from controllers.flight.ren import ren_gain
 from controllers.flight.settings import Settings
 from controllers.flight.stages import Designed, Stage, model_command
-from controllers.limits import AUTO_ADP_AGENTS
+from controllers.limits import AUTO_ADP_STATES
 from formation.agents import Fleet
+from formation.contacts import room
 from formation.control import Command, Controller
 from formation.estimation import StateEstimator
 from formation.events import ChangeAgents
 from formation.route import INSTANT
 from formation.world import World
-from learning.lesson import Learner
+from learning.cluster import Learner
 from missions.reuse import reused
 from missions.runner.plugin_law import PluginController
 from missions.runner.plugins import Plugin, factories
@@ -63,18 +64,20 @@ def _law(planned: ControllerPlan, context: Context, rehearsal: bool) -> Controll
             return Designed(law, lambda seen: (fleets[bisect(times, seen.t + INSTANT) - 1], stages[seen.waypoint]))
         case keys.Rl() | keys.Hrl():
             settings = Settings(
-                learner=choose_learner(spec, stages, world.sensors.noisy, rehearsal),
+                learner=choose_learner(spec, stages, world, rehearsal),
                 period=world.sample_period,
                 sampled=world.control_period is not None,
-                noisy=world.sensors.noisy,
+                sensors=world.sensors,
+                unmeasured=bool(world.unmeasured),
                 max_force=world.fleet.max_force,
+                room=room(world.start, world.fleet.radius, world.solids) if rehearsal else None,
                 seed=world.seed,
+                feedforward=feeds_forward(spec, world),
                 adapt=spec.adapt,
-                refine=refines(spec),
                 budget=spec.budget,
                 accuracy=spec.accuracy,
             )
-            return OnlineLearner(stages, settings, context.executor, context.notes)
+            return OnlineLearner(stages, settings, context.executor)
         case keys.Saved():
             return Designed(lambda: Command(formation_gain(planned.gain, world.dimensions)), lambda seen: ())
         case keys.Plugin():
@@ -110,12 +113,13 @@ def stages_of(planned: ControllerPlan, world: World) -> list[Stage]:
     return [shared[leg.cost] for leg in world.legs]
 
 
-def choose_learner(spec: keys.Learning, stages: list[Stage], noisy: bool, rehearsal: bool) -> Learner:
+def choose_learner(spec: keys.Learning, stages: list[Stage], world: World, rehearsal: bool) -> Learner:
     """`auto` is adp, the paper's learner, wherever it is known to serve: on clean data from small clusters."""
     if spec.learner != "auto":
         return spec.learner
     largest = max(len(group) for stage in set(stages) for group in stage.clusters or [range(len(stage.cost.leaders))])
-    return "adp" if rehearsal and not noisy and not spec.adapt and largest <= AUTO_ADP_AGENTS else "identify"
+    exact, small = not (world.sensors.noisy or world.needs_estimates), 2 * world.dimensions * largest <= AUTO_ADP_STATES
+    return "adp" if rehearsal and exact and small and not spec.adapt else "identify"
 
 
 def feeds_forward(spec: keys.Optimal, world: World) -> bool:

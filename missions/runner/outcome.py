@@ -14,7 +14,8 @@ from missions.spec import ControllerPlan
 
 def outcome(flight: Flight) -> Run:
     """The run as it stands; `partial` if it has not ended."""
-    simulator, notes = flight.simulator, list(dict.fromkeys(flight.context.notes))
+    simulator, told = flight.simulator, [note for learner in _learners(flight) for note in learner.notes]
+    notes = list(dict.fromkeys(flight.context.notes + told))
     common: dict[str, Any] = {"controller": flight.name, "type": flight.planned[flight.name].spec.type}
     common |= {"partial": not flight.done, **_hierarchy(flight), **_learning(flight)}
     if flight.rehearsing:
@@ -64,14 +65,17 @@ def _hierarchy(flight: Flight) -> dict[str, Any]:
     return {"clusters": clusters, "kappa": decomposition.kappa, "tr_G2": decomposition.tr_G2}
 
 
+def _learners(flight: Flight) -> list[OnlineLearner]:
+    return [controller for controller in flight.controllers.values() if isinstance(controller, OnlineLearner)]
+
+
 def _learning(flight: Flight) -> dict[str, Any]:
-    """Of all the learners that have been in charge; the last of them names the method."""
-    learners = [controller for controller in flight.controllers.values() if isinstance(controller, OnlineLearner)]
-    if not learners:
+    """Of all the learners that have been in charge; the last of them names the method and gives the estimates."""
+    if not (learners := _learners(flight)):
         return {}
-    rehearsal = flight.rehearsal
+    rehearsal, last = flight.rehearsal, flight.learner or learners[-1]
     return {
-        "learner": learners[-1].settings.learner,
+        "learner": last.settings.learner,
         "explore_time": round(sum(learner.explore_time for learner in learners), 9),
         "solve_time": sum(learner.solve_time for learner in learners),
         "rehearsal": rehearsal
@@ -81,7 +85,10 @@ def _learning(flight: Flight) -> dict[str, Any]:
             "J_u": rehearsal.J_u,
             "collisions": rehearsal.contacts.collisions,
         },
-        "learning": [progress.summary() for learner in learners for progress in learner.history],
+        "learning": [progress.summary() for learner in learners for progress in learner.all_clusters],
+        "mass": last.model and last.model.mass,
+        "damping": last.model and last.model.damping,
+        "mass_history": last.history.arrays(),
     }
 
 

@@ -19,9 +19,9 @@ def judge(flight: Flight, trajectory: Trajectory, notes: list[str]) -> tuple[Sta
     """The status and its message. An unstable gain that has done no harm yet gets only a note."""
     simulator, learner = flight.simulator, flight.learner
     status, message = simulator.status, simulator.message
-    if status == "ok" and flight.done and learner is not None and learner.learning:
+    if status == "ok" and flight.done and learner is not None and learner.gain is None:
         if flight.active == flight.name and not learner.has_flown:
-            return "failed", f"the mission ended under the safe law: {learner.explain()}"
+            return "failed", f"the mission ended under the probing law: {learner.explain()}"
         notes.append(f"the mission ended while {flight.active} was still learning")
     gain, world = simulator.command.gain, simulator.world
     if status == "failed" or not isinstance(gain, Gain):

@@ -1,4 +1,4 @@
-"""Learn one cluster's gain, and validate it on samples that played no part in it."""
+"""Step 1 of Algorithm 1 for one cluster: learn its own gain, and validate it on samples that played no part in it."""
 
 import math
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ HELD_OUT_EVERY: dict[Learner, int] = {"identify": 2, "adp": 4}
 
 
 @dataclass(frozen=True, eq=False)
-class Exercise:
+class LocalProblem:
     """All that one cluster learns from. It can be sent to another process."""
 
     Q: Array
@@ -34,7 +34,7 @@ class Exercise:
 
 
 @dataclass(frozen=True, eq=False)
-class Lesson:
+class LocalGain:
     """A validated gain K, or None and the `objection` to it."""
 
     K: Array | None
@@ -44,23 +44,23 @@ class Lesson:
     objection: str = ""
 
 
-def learn(exercise: Exercise) -> Lesson:
-    Q, R = exercise.Q, exercise.R
+def learn_local_gain(problem: LocalProblem) -> LocalGain:
+    Q, R = problem.Q, problem.R
     try:
-        if isinstance(exercise.training, Intervals):
-            first = np.zeros((len(R), len(Q))) if exercise.first_gain is None else exercise.first_gain
-            solution = policy_iteration(exercise.training, Q, R, first)
+        if isinstance(problem.training, Intervals):
+            first = np.zeros((len(R), len(Q))) if problem.first_gain is None else problem.first_gain
+            solution = policy_iteration(problem.training, Q, R, first)
         else:
-            solution = solve_riccati(*exercise.training, Q, R)
+            solution = solve_riccati(*problem.training, Q, R)
     except LearningError as error:
-        return Lesson(None, objection=str(error))
-    mistake = validation_error(solution.K, *exercise.held_out, Q, R)
-    if mistake <= exercise.accuracy:
-        return Lesson(solution.K, solution.changes, mistake)
-    objection = f"its validation error is {mistake:.2%}, above {exercise.accuracy:.2%}"
+        return LocalGain(None, objection=str(error))
+    mistake = validation_error(solution.K, *problem.held_out, Q, R)
+    if mistake <= problem.accuracy:
+        return LocalGain(solution.K, solution.changes, mistake)
+    objection = f"its validation error is {mistake:.2%}, above {problem.accuracy:.2%}"
     if math.isinf(mistake):
         objection = "its gain is unstable on the held-out samples"
-    return Lesson(None, solution.changes, mistake, objection)
+    return LocalGain(None, solution.changes, mistake, objection)
 
 
 def validation_error(K: Array, A: Array, B: Array, Q: Array, R: Array) -> float:
