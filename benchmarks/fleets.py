@@ -56,7 +56,9 @@ def with_new_masses(seed: int, noise: float | None) -> dict[str, Any]:
     """Two legs. As the first ends, each mass doubles or halves, and hrl is to adapt."""
     document = mission(seed, noise, legs=2)
     masses = np.array(document["agents"]["mass"])
-    factors = np.where(np.trace(masses, axis1=1, axis2=2) < 4 * LIGHTEST, 2, np.random.default_rng(seed).choice([0.5, 2], 4))
+    factors = np.where(
+        np.trace(masses, axis1=1, axis2=2) < 4 * LIGHTEST, 2, np.random.default_rng(seed).choice([0.5, 2], 4)
+    )
     at = document["waypoints"][0]["duration"]
     document["events"] = [{"at": at, "agents": [1, 2, 3, 4], "mass": (masses * factors[:, None, None]).tolist()}]
     document["controllers"]["hrl"]["adapt"] = True

@@ -6,11 +6,11 @@ DENSE_AGENTS = 400
 REFINE_STATES = 1024
 """The most states for which `refine` is exact, by dense Lyapunov equations of the fleet's size. Above, it is local."""
 
-ADP_AGENTS = 16
-"""The largest cluster for `learner: adp`, whose unknowns grow with the square of the cluster's size."""
+ADP_STATES = 64
+"""The largest cluster for `learner: adp`, whose unknowns grow with the square of its size: 16 agents in the plane."""
 
 AUTO_ADP_STATES = 32
 """`learner: auto` takes adp for clusters up to this size: 8 agents in the plane, and 5 in space."""
 
-DENSE_STATES, ADP_STATES = 4 * DENSE_AGENTS, 4 * ADP_AGENTS
-"""The same limits for agents of any size."""
+DENSE_STATES = 4 * DENSE_AGENTS
+"""The dense limit for agents of any size."""

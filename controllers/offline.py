@@ -7,16 +7,16 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from controllers.agents import Agent, stack
+from controllers.agents import Agent, plant, stack
 from controllers.checks import as_matrix
-from controllers.design import sized
+from controllers.design import localized, sized
 from controllers.errors import DesignError
 from controllers.gains import Gain, join
-from controllers.hierarchy import Cluster, Clusters, Hierarchy
+from controllers.hierarchy import Cluster, Clusters
 from controllers.limits import ADP_STATES
 from controllers.weights import Objective
 from learning import LearningError, Samples
-from learning.cluster import LocalProblem, Learner, learn_local_gain
+from learning.cluster import Learner, LocalGain, LocalProblem, learn_local_gain
 from learning.records import RecordFit, fit_record
 from learning.samples import Array, Intervals
 
@@ -41,6 +41,7 @@ def learn_hierarchical(
     accuracy: float = 0.02,
     window: int | None = None,
     executor: Executor | None = None,
+    hops: int | None = None,
 ) -> Learned:
     """Learn the hierarchical gain from one record per agent; with no `clusters`, the optimal gain.
 
@@ -48,7 +49,8 @@ def learn_hierarchical(
     cluster stabilizes that cluster (zero by default, which suits stable agents). Records are cut into windows of
     `window` samples (by default up to 60): longer windows average more noise away, and need more data. Some windows
     are held out, and a gain whose validation error on those is above `accuracy` raises `LearningError`.
-    An `executor` learns the clusters side by side.
+    An `executor` learns the clusters side by side. With `hops`, the gain is the local one of
+    `design_hierarchical`, on the estimates.
     """
     hierarchy = sized(objective, clusters)
     if len(samples) != len(objective.state_sizes):
@@ -59,35 +61,27 @@ def learn_hierarchical(
         raise LearningError("adp needs all agents sampled at the same times: resample them, or use `identify`")
     shape = int(objective.input_sizes.sum()), int(objective.state_sizes.sum())
     first = None if first_gain is None else as_matrix("first_gain", first_gain, *shape)
-    return learn_from_fits(hierarchy, fits, learner, accuracy, first, executor)
-
-
-def learn_from_fits(
-    hierarchy: Hierarchy,
-    fits: Sequence[RecordFit],
-    learner: Learner,
-    accuracy: float,
-    first_gain: Array | None = None,
-    executor: Executor | None = None,
-) -> Learned:
-    """Each cluster learns its own optimal gain (step 1); `join` adds the coupling between them (steps 2 and 3)."""
     problems = [
-        local_problem(cluster, [fits[i] for i in cluster.members], learner, accuracy, first_gain)
+        local_problem(cluster, [fits[i] for i in cluster.members], learner, accuracy, _block(first, cluster))
         for cluster in hierarchy.clusters
     ]
     results = list((map if executor is None else executor.map)(learn_local_gain, problems))
-    for cluster, result in zip(hierarchy.clusters, results, strict=True):
-        if result.K is None:
-            mend = (
-                "use `identify`, which tolerates noise and needs no first gain"
-                if learner == "adp"
-                else "accept a larger `accuracy`"
-            )
-            raise LearningError(f"{cluster}: {result.objection}. Record longer with stronger probing, or {mend}.")
-    gain = join(hierarchy, [result.K for result in results if result.K is not None])
+    gain = join(hierarchy, [_accepted(*pair, learner) for pair in zip(hierarchy.clusters, results, strict=True)])
     estimates = tuple(Agent(one.estimates.A[0], one.estimates.B[0]) for one in fits)
     iterations, errors = zip(*((len(result.changes), result.validation_error) for result in results), strict=True)
-    return Learned(gain, estimates, iterations, errors)
+    return Learned(localized(plant(estimates), objective, hierarchy, gain, hops), estimates, iterations, errors)
+
+
+def _block(gain: Array | None, cluster: Cluster) -> Array | None:
+    return None if gain is None else gain[np.ix_(cluster.inputs, cluster.states)]
+
+
+def _accepted(cluster: Cluster, result: LocalGain, learner: Learner) -> Array:
+    if result.K is not None:
+        return result.K
+    fix = "Record longer with stronger probing, or "
+    fix += "use `identify`, which tolerates noise" if learner == "adp" else "accept a larger `accuracy`"
+    raise LearningError(f"{cluster}: {result.objection}. {fix}.")
 
 
 def _fit_agent(samples: Samples, number: int, n: int, m: int, learner: Learner, window: int | None) -> RecordFit:
@@ -106,7 +100,7 @@ def _fit_agent(samples: Samples, number: int, n: int, m: int, learner: Learner, 
 def local_problem(
     cluster: Cluster, fits: Sequence[RecordFit], learner: Learner, accuracy: float, first_gain: Array | None
 ) -> LocalProblem:
-    """What a cluster learns from, given its own members' fits."""
+    """What a cluster learns from, given its own members' fits, and for adp a gain that stabilizes it."""
     for member, one in zip(cluster.members, fits, strict=True):
         if not (one.estimates.determined[0] and one.held_out.determined[0]):
             raise LearningError(
@@ -122,5 +116,12 @@ def local_problem(
             f"{cluster} is too large for adp: {len(cluster.states)} states, over {ADP_STATES}. Use `identify`."
         )
     x, rate, w = (np.hstack([getattr(one.training, name) for one in fits]) for name in ("x", "rate", "w"))
-    first = None if first_gain is None else first_gain[np.ix_(cluster.inputs, cluster.states)]
+    first = np.zeros(held_out.B.T.shape) if first_gain is None else first_gain
+    # A gain that leaves the agents on the edge of stability, as zero does a double integrator, is no start either.
+    rates = np.linalg.eigvals(held_out.A - held_out.B @ first)
+    if rates.real.max() >= -1e-3 / fits[0].training.h.sum():
+        raise LearningError(
+            f"{cluster}: adp's first gain does not stabilize the system that the samples show. "
+            "Give a `first_gain` that does, or use `identify`, which needs none."
+        )
     return LocalProblem(cluster.Q, cluster.R, Intervals(fits[0].training.h, x, rate, w), held_out, accuracy, first)

@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 from scipy import sparse
 
-from formation.arrays import Array, Mask, times
+from formation.arrays import Array, times
 from formation.reference import Target
 from formation.state import position, state_of, velocity
 
@@ -110,8 +110,6 @@ class Command:
     gain: Feedback | None = None
     force: Array | None = None
     """(N, d)."""
-    exempt: Mask | None = None
-    """Agents (N,) that the gain leaves out."""
     feedforward: Feedforward | None = None
     estimate: Estimate | None = None
     """A sampled gain then acts on this state, and the feedforward also cancels this disturbance."""
@@ -133,8 +131,6 @@ class Command:
             if open_loop is None:
                 raise ControlError("the controller gave neither a gain nor a force")
             return open_loop
-        if self.exempt is not None:
-            feedback = np.where(self.exempt[:, None], 0.0, feedback)
         return feedback if open_loop is None else feedback + open_loop
 
 

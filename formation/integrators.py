@@ -116,7 +116,7 @@ class Integrator:
         count, wind = _substeps(span, self._rate(command.gain), around.wind), around.wind
         h, motion = span / count, Motion(state)
         weights = h * _WEIGHTS
-        linear = self._limit is None and command.exempt is None and state.size <= _TABULATED_STATES
+        linear = self._limit is None and state.size <= _TABULATED_STATES
         for k in range(count):
             times = (t + k * h, t + (k + 0.5) * h, t + (k + 1) * h)
             targets = [around.target(time) for time in times]

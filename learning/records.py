@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from learning.identify import Estimates, Fit
 from learning.cluster import HELD_OUT_EVERY, Learner
+from learning.identify import Estimates, Fit
 from learning.samples import Array, Intervals, concatenate
 
 

@@ -17,6 +17,11 @@ from formation.arrays import Array
 from formation.cost import Cost
 from formation.estimation import Model
 
+ROUNDING = 1e-3
+"""Exact sensors bring the relative error below this within a few samples. What is left is the filter's allowance for
+rounding: the estimates are then right to about six digits, and have no cautious side to speak of."""
+_ROUGH = 0.1
+"""The relative error from which a gain is designed wholly for the cautious side."""
 _GENTLER = (1, 2, 4, 16, 256, 4**8, 4**12)
 """Multiples of the weight on effort. Each fourfold halves the gain."""
 
@@ -30,23 +35,36 @@ def lightest_mass(cost: Cost, period: float) -> float:
 
 
 def cautious_gain(model: Model, stage: Stage, period: float | None) -> tuple[Gain, UnstableGain | None, list[str]]:
-    """A gain that is stable both on the estimates and on their cautious side, for which it is designed.
+    """A gain that is stable both on the estimates and on their cautious side.
 
     If the stage's own is not, it is a gentler one, as if effort cost more. Then the fault is returned too. Last come
     the notes on the design.
     """
-    cautious, likely = state_space(model.light_mass, model.low_damping), state_space(model.mass, model.damping)
-    faults: list[UnstableGain] = []
+    likely = state_space(model.mass, model.damping)
+    if relative_error(model, stage.cost).max() <= ROUNDING:
+        choices = [(likely, [])]
+    else:
+        cautious = state_space(model.light_mass, model.low_damping)
+        choices = [(state_space(*_designed_for(model, stage.cost)), [likely, cautious]), (likely, [cautious])]
+    first_fault = None
     for factor in _GENTLER:
-        for first, second in ((cautious, likely), (likely, cautious)):
+        for design, others in choices:
             try:
                 notes: list[str] = []
-                gain = verified_gain(*first, _gentler(stage, factor), period, notes, also=[second])
+                gain = verified_gain(*design, _gentler(stage, factor), period, notes, also=others)
             except UnstableGain as fault:
-                faults.append(fault)
+                first_fault = first_fault or fault
             else:
-                return gain, faults[1] if factor > 1 else None, notes
-    raise faults[1]
+                return gain, first_fault if factor > 1 else None, notes
+    assert first_fault is not None
+    raise first_fault
+
+
+def _designed_for(model: Model, cost: Cost) -> tuple[Array, Array]:
+    """M and C on the cautious side while they are rough, and closing on the estimates as those become accurate."""
+    caution = np.minimum(relative_error(model, cost) / _ROUGH, 1)[:, None, None] ** 2
+    mass = model.mass + caution * (model.light_mass - model.mass)
+    return mass, model.damping + caution * (model.low_damping - model.damping)
 
 
 @lru_cache(maxsize=len(_GENTLER))
@@ -60,11 +78,12 @@ def relative_error(model: Model, cost: Cost) -> Array:
 
 
 def relative_change(model: Model, earlier: Model, cost: Cost) -> Array:
-    """How far (N,) each agent's cautious side has moved since the `earlier` model, on the same scale."""
-    scales = np.diagonal(earlier.light_mass, axis1=1, axis2=2), _damping_scale(earlier, cost)
-    changes = model.light_mass - earlier.light_mass, model.low_damping - earlier.low_damping
+    """How far (N,) the agents that the gain is for have moved since the `earlier` model, on the same scale."""
+    now, before = _designed_for(model, cost), _designed_for(earlier, cost)
+    scales = np.diagonal(before[0], axis1=1, axis2=2), _damping_scale(earlier, cost)
     mass, damping = (
-        change / np.sqrt(scale[:, :, None] * scale[:, None]) for change, scale in zip(changes, scales, strict=True)
+        (new - old) / np.sqrt(scale[:, :, None] * scale[:, None])
+        for new, old, scale in zip(now, before, scales, strict=True)
     )
     return np.hypot(mass, damping).max(axis=(1, 2))
 

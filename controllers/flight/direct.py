@@ -118,7 +118,7 @@ class DirectLearner:
         try:
             return local_problem(cluster, fits, "adp", self._settings.accuracy, self._first_gain(cluster.members))
         except LearningError:
-            progress.result = LocalGain(None, objection="too little excitation")
+            progress.result = LocalGain(None, objection="its samples do not determine a gain")
             return None
 
     def _held(self, cluster: Cluster) -> int:

@@ -6,7 +6,7 @@ from concurrent.futures import Executor
 
 import numpy as np
 
-from controllers.flight.cautious import cautious_gain, lightest_mass, relative_change, relative_error
+from controllers.flight.cautious import ROUNDING, cautious_gain, lightest_mass, relative_change, relative_error
 from controllers.flight.direct import DirectLearner
 from controllers.flight.probing import Dither, Probing
 from controllers.flight.progress import Phase, Progress
@@ -21,8 +21,6 @@ from formation.route import INSTANT
 
 _GROWTH = 0.3
 """A new design waits until the data since the last waypoint or change have grown by this share (the doubling trick)."""
-_ROUNDING = 1e-5
-"""Exact sensors give estimates this accurate within a few samples, and then there is nothing left to learn."""
 _FIRST_LOOK = 0.1
 """Seconds, but no more than ten samples, of faint pushes before the probing law takes up the estimates."""
 
@@ -110,7 +108,7 @@ class OnlineLearner:
     def _estimate(self, seen: Observation) -> tuple[Estimate, bool]:
         """The state, and whether the model was revised."""
         settings, estimator = self.settings, self._estimator
-        finished = settings.exact and not settings.adapt and self._errors.max() <= _ROUNDING
+        finished = settings.exact and not settings.adapt and self._errors.max() <= ROUNDING
         if finished and (self.rehearsing or self.has_flown):
             return Estimate(seen.state, np.zeros_like(seen.target)), False
         estimate = estimator.update(seen)
@@ -158,7 +156,7 @@ class OnlineLearner:
         if revised:
             self._report()
         if self.rehearsing:
-            goal = min(settings.accuracy, _ROUNDING) if settings.exact else settings.accuracy
+            goal = min(settings.accuracy, ROUNDING) if settings.exact else settings.accuracy
             return self._latest is not None and (self._errors.max() <= goal or self._spent)
         if self.gain is None or self._designed_for is None:
             return True

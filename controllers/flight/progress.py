@@ -11,7 +11,6 @@ Phase = Literal["probing", "learned", "learning", "flying", "failed"]
 """Under the probing law; waiting there for other clusters; flying on rough estimates; on accurate ones; given up."""
 
 
-
 @dataclass(eq=False)
 class Progress:
     cluster: Cluster

@@ -16,7 +16,7 @@ from controllers.offline import Learned
 from formation.agents import state_space
 from learning import LearningError
 from learning.adp import policy_iteration
-from learning.lesson import validation_error
+from learning.cluster import validation_error
 from learning.riccati import Solution
 from learning.samples import Intervals
 

@@ -25,7 +25,7 @@ _SPEED = 1.0
 """The standard deviation of a velocity, in m/s, where the filter starts in mid-flight with no reading of it."""
 _ROUNDING = 1e-12
 """The noise of an exact reading, in m or m/s, and the share by which variances grow in a step to stay positive."""
-_UNDERWEIGHT = 1e-6
+_UNDERWEIGHT = 1e-10
 """No reading cuts a variance to less than this share, or rounding would outweigh what is left."""
 _MEMORY, _ALARM = 8, 6.0
 """The innovations' moving mean spans this many samples, and is a surprise beyond this many standard deviations."""

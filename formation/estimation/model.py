@@ -21,7 +21,9 @@ _ANISOTROPY = 0.35
 """The prior deviation of each unlike coordinate, over the size. Two axes then differ by a half of it."""
 _DAMPING = 1.0
 """The first guess of how large C is, in N s/m."""
-KC = 3
+_CAUTION = 3
+"""Standard deviations that the cautious damping lies below the estimate. A heavy agent that is just starting to move
+looks much like a light one in syrup, and a gain for that is far more costly than one for no damping at all."""
 _DECAY = 0.3
 """However small D is along one direction, it may be this large across, in 1/s."""
 _REVIEW, _GROWTH = 0.1, 1.3
@@ -116,7 +118,9 @@ class ModelEstimator:
         kalman = self.filter
         B_size = np.minimum(self._bound(kalman.B), self._size)
         D_size = _DECAY + _DAMPING * B_size
-        prior = np.minimum(self._variances(B_size, D_size, np.minimum(self._bound(kalman.D) + 0.1, D_size)), self._prior)
+        prior = np.minimum(
+            self._variances(B_size, D_size, np.minimum(self._bound(kalman.D) + 0.1, D_size)), self._prior
+        )
         prior[:, 0] = self._prior[:, 0]
         if len(agents := np.flatnonzero((prior < self._prior / 2).any(axis=1))):
             added = np.maximum(1 / prior[agents] - 1 / self._prior[agents], 1e-100)
@@ -150,7 +154,8 @@ class ModelEstimator:
             mass=(mass + mass.mT) / 2,
             damping=positive_part(damping) + skew,
             light_mass=np.linalg.inv(positive_part(B) + B_deviation),
-            low_damping=positive_part(damping - KC * positive_part(C_spread, np.sqrt)) + skew * _sure(skew, C_spread),
+            low_damping=positive_part(damping - _CAUTION * positive_part(C_spread, np.sqrt))
+            + skew * _sure(skew, C_spread),
             uncertainty=np.sqrt(np.abs(_diagonal(B_spread))) / _diagonal(likely),
             damping_deviation=np.sqrt(np.abs(_diagonal(C_spread))),
         )

@@ -60,8 +60,8 @@ def _probing(run: Run) -> str:
     rehearsed = run.rehearsal["duration"] if run.rehearsal else 0.0
     in_flight = (run.explore_time or 0.0) - rehearsed
     parts = [f"{rehearsed:.1f} s in a rehearsal, which J leaves out"] * bool(run.rehearsal)
-    parts += [f"{in_flight:.1f} s in flight, which J includes"] * (in_flight > 0.05 or not run.rehearsal)
-    return f"probed for {', and '.join(parts)}"
+    parts += [f"{in_flight:.1f} s in flight, which J includes"] * (in_flight > 0.05)
+    return f"probed for {', and '.join(parts)}" if parts else "learned from the flight itself, without probing"
 
 
 def remarks(results: Results) -> list[str]:

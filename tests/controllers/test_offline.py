@@ -80,6 +80,22 @@ def test_adp_starts_from_the_gain_that_it_is_given():
     assert K[0, 0] == pytest.approx((0.5 + np.sqrt(4.25)) / 2, rel=1e-5)
 
 
+def test_adp_asks_for_a_first_gain_for_a_double_integrator():
+    goal = objective([[0]], own=np.eye(2), coupling=np.zeros((2, 2)), effort=1)
+    samples = [probe((np.eye(2, k=1), [[0], [1]]), 0.01 * np.arange(600), np.random.default_rng(0))]
+    with pytest.raises(LearningError, match="Give a `first_gain`"):
+        learn_hierarchical(samples, goal, learner="adp")
+    K = learn_hierarchical(samples, goal, learner="adp", first_gain=[[1, 1]]).gain.K
+    assert K[0] == pytest.approx([1, np.sqrt(3)], rel=1e-4)
+
+
+def test_a_local_gain_is_learned_as_it_is_designed(random_system):
+    s, random = stable_system(random_system, 0), np.random.default_rng(0)
+    samples = [probe(agent, 0.01 * np.arange(600), random) for agent in s.agents]
+    expected = design_hierarchical(s.agents, s.objective, s.clusters, hops=1).K
+    assert learn_hierarchical(samples, s.objective, s.clusters, hops=1).gain.K == pytest.approx(expected, abs=1e-4)
+
+
 def test_poor_samples_give_a_reason_and_no_gain(random_system):
     s, random, t = stable_system(random_system, 0), np.random.default_rng(0), 0.01 * np.arange(600)
     noisy = [probe(agent, t, random, noise=0.05) for agent in s.agents]

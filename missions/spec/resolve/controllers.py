@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from scipy import sparse
 
-from controllers.limits import ADP_AGENTS, DENSE_AGENTS
+from controllers.limits import ADP_STATES, DENSE_AGENTS
 from decomposition import Decomposition, DecompositionError, check_clusters, decompose
 from formation.cost import Cost
 from formation.network import MAX_LINKS
@@ -37,9 +37,16 @@ def check_fleet_size(name: str, spec: AnyController, mission: Mission, count: in
     if isinstance(spec, Lqr | Rl) and count > DENSE_AGENTS:
         what = f"{spec.type} serves at most {DENSE_AGENTS:,} agents, not {count:,}"
         findings.refuse(keys, what, f"Use h{spec.type}, which serves any number")
-    elif isinstance(spec, Rl) and spec.learner == "adp" and count > ADP_AGENTS:
-        what = f"adp learns at most {ADP_AGENTS} agents together, not {count:,}"
+    elif isinstance(spec, Rl) and spec.learner == "adp" and count > (most := _adp_agents(mission.dimensions)):
+        what = f"adp learns at most {most} agents together, not {count:,}"
         findings.refuse((*keys, "learner"), what, "Use `learner: identify`, or hrl")
+    if isinstance(spec, Learning) and spec.learner == "adp":
+        if not mission.sensors.velocity:
+            what = "adp needs measured velocities, as it has no model from which to estimate them"
+            findings.refuse((*keys, "learner"), what, "Use `learner: identify`, or measure velocities")
+        elif not all(disturbance.measured for disturbance in mission.disturbances):
+            what = "adp must be told every force on an agent, and a disturbance has `measured: false`"
+            findings.refuse((*keys, "learner"), what, "Use `learner: identify`, or measure it")
     if isinstance(spec, Ren) and spec.graph == "complete" and mission.network and math.comb(count, 2) > MAX_LINKS:
         what = f"ren on the complete graph uses {math.comb(count, 2):,} links; a network carries at most {MAX_LINKS:,}"
         findings.refuse(keys, what, "Give it `graph: formation`")
@@ -73,7 +80,7 @@ def check_cluster_size(name: str, spec: AnyController, costs: Sequence[Cost | No
                 size = max(map(len, spec.clusters), default=0)
             else:
                 size = math.ceil(len(cost.leaders) / (spec.clusters.count or cost.leaders.sum()))
-            _limit_cluster(name, spec, size, "Use more leaders and clusters", findings)
+            _limit_cluster(name, spec, size, cost, "Use more leaders and clusters", findings)
 
 
 def read_saved(
@@ -110,7 +117,8 @@ def decompose_legs(
         except DecompositionError as error:
             findings.refuse(("controllers", name, "clusters"), f"{_where(cost, costs)}{error}", "")
             return ()
-        _limit_cluster(name, spec, max(map(len, known[cost, request].clusters)), "Set clusters.max_size", findings)
+        largest = max(map(len, known[cost, request].clusters))
+        _limit_cluster(name, spec, largest, cost, "Set clusters.max_size", findings)
     return tuple(known[cost, request] for cost in costs)
 
 
@@ -120,13 +128,17 @@ def _decompose(request: ClusterRequest | list[list[int]], graph: sparse.csr_arra
     return decompose(graph, leaders, **request.model_dump())
 
 
-def _limit_cluster(name: str, spec: Hierarchical, size: int, mend: str, findings: Findings) -> None:
-    if isinstance(spec, Learning) and spec.learner == "adp" and size > ADP_AGENTS:
-        what = f"adp learns clusters of at most {ADP_AGENTS} agents, and one would have {size:,}"
+def _limit_cluster(name: str, spec: Hierarchical, size: int, cost: Cost, mend: str, findings: Findings) -> None:
+    if isinstance(spec, Learning) and spec.learner == "adp" and size > (most := _adp_agents(cost.dimensions)):
+        what = f"adp learns clusters of at most {most} agents, and one would have {size:,}"
         findings.refuse(("controllers", name, "learner"), what, f"{mend}, or `learner: identify`")
     elif size > DENSE_AGENTS:
         what = f"a cluster may have at most {DENSE_AGENTS} agents, and one would have {size:,}"
         findings.refuse(("controllers", name, "clusters"), what, mend)
+
+
+def _adp_agents(dimensions: int) -> int:
+    return ADP_STATES // (2 * dimensions)
 
 
 def _where(cost: Cost, costs: Sequence[Cost | None]) -> str:

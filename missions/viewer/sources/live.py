@@ -141,7 +141,6 @@ class Live:
             pairs=self._coupled(flight) if links else None,
             labels=decomposition.labels if decomposition else None,
             learning=[(progress.phase, progress.share) for progress in learner.clusters] if learner else [],
-            estimates=learner.estimates if learner else None,
         )
 
     def _coupled(self, flight: Flight) -> Indices | None:

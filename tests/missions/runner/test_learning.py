@@ -1,29 +1,33 @@
-"""Learning on the paper's mission. benchmarks/learning.py repeats the seeded checks on 50 seeds."""
+"""Rehearsals, and adp. Learning in flight is in test_in_flight.py, and the long series in benchmarks/."""
 
 import numpy as np
 import pytest
 
-from controllers.flight.probing import SafeLaw
 from formation.agents import Fleet
-from formation.control import Command
 from formation.simulator import Simulator
-from formation.streams import stream
-from missions import run_mission
+from missions import InputError, load_results, run_mission
 from missions.runner import Comparison, prepare
 
 BRIEF = {"waypoints.1.duration": 0.05}
+FOUR = {
+    "agents": {"count": 4, "mass": [1, 2, 3, 4]},
+    "leaders": [1, 4],
+    "start": {"shape": "grid"},
+    "waypoints": [{"shape": "grid", "center": [4, 3], "duration": 0.05}],
+    "simulation": {"step": 0.02},
+}
 
 
 def noise(size):
     return {"sensors": {"position_noise": size, "velocity_noise": size}}
 
 
-def fly(settings=(), seed=0, **overrides):
-    return run_mission("paper", seed=seed, overrides={"controllers": {"hrl": dict(settings)}, **overrides})["hrl"]
+def fly(settings=(), mission=FOUR, seed=0, **overrides):
+    return run_mission(mission, seed=seed, overrides={"controllers": {"hrl": dict(settings)}, **overrides})["hrl"]
 
 
-def gain_error(run, **overrides):
-    right = run_mission("paper", controllers=["hlqr"], overrides=overrides | BRIEF)["hlqr"].K
+def gain_error(run, mission=FOUR, **overrides):
+    right = run_mission(mission, controllers=["hlqr"], overrides=overrides | BRIEF)["hlqr"].K
     return np.linalg.norm(run.K - right) / np.linalg.norm(right)
 
 
@@ -32,15 +36,21 @@ def phases(cluster):
 
 
 @pytest.mark.parametrize("learner", ["adp", "identify"])
-def test_the_learned_gain_follows_the_hidden_masses(learner):
-    hidden = {"agents.mass": [[[2 + i, 0.7], [0.7, 9 - i / 2]] for i in range(12)]}
-    run = fly({"learner": learner}, **hidden, **BRIEF)
-    assert gain_error(run, **hidden) < 1e-4
-    assert gain_error(run) > 0.1
+@pytest.mark.parametrize("d", [2, 3])
+def test_the_learned_gain_follows_the_hidden_masses(learner, d):
+    masses = [(np.diag([2 + i, 9 - i, 4][:d]) + 0.7).tolist() for i in range(4)]
+    hidden = {"dimensions": d, "agents.mass": masses, "waypoints.1.center": [4, 3, 1][:d]}
+    run = fly({"learner": learner}, **hidden)
+    assert gain_error(run, **hidden) < 1e-4 < 0.1 < gain_error(run, **hidden | {"agents.mass": 1})
+    assert run.mass == pytest.approx(np.array(masses), abs=1e-4)
+    assert run.damping == pytest.approx(np.tile(np.eye(d), (4, 1, 1)), abs=1e-4)
+    assert run.explore_time <= 0.5 or learner == "adp"
 
 
 def test_a_learner_never_reads_the_model():
-    flight = Comparison(prepare("paper", ["hrl"], overrides={"controllers.hrl.learner": "identify"})).flight("hrl")
+    flight = Comparison(prepare(FOUR, ["hrl"], overrides={"controllers": {"hrl": {"learner": "identify"}}})).flight(
+        "hrl"
+    )
     learner, seen, pending = flight.learner, set(), [flight.learner]
     while flight.rehearsing:
         flight.step()
@@ -54,47 +64,47 @@ def test_a_learner_never_reads_the_model():
     assert learner.gain is not None
 
 
-def test_identify_needs_under_three_seconds_of_clean_data():
-    run = fly({"learner": "identify"}, **BRIEF)
-    assert run.explore_time <= 3
-    assert gain_error(run) < 1e-4
-
-
-@pytest.mark.parametrize("seed", range(4))
-def test_identify_copes_with_ten_millimetres_of_noise(seed):
-    run = fly({"budget": 30}, seed, **noise(0.01), **BRIEF)
-    assert (run.status, run.learner) == ("ok", "identify")
-    assert gain_error(run) < 0.03
-
-
 @pytest.mark.parametrize("learner", ["auto", "identify"])
-@pytest.mark.parametrize("mass", [0.03, 500, [0.03, 500] * 6])
-def test_probing_scales_itself_and_keeps_agents_near_their_places(mass, learner):
-    overrides = {"agents.mass": mass, "controllers.hrl.learner": learner, **BRIEF}
-    comparison = Comparison(prepare("paper", ["hrl"], overrides=overrides))
-    flight = comparison.flight("hrl")
-    while flight.rehearsing and not flight.done:
-        assert np.abs(flight.simulator.state[:, :2] - flight.plan.world.start).max() < 0.5
-        flight.step()
-    assert gain_error(comparison.results()["hrl"], **{"agents.mass": mass}) < 0.02
+def test_probing_scales_itself_from_30_grams_to_500_kilograms(learner):
+    mixed = {"agents.mass": [0.03, 500] * 2, "simulation.step": 0.01}
+    run = fly({"learner": learner}, **mixed)
+    assert gain_error(run, **mixed) < 1e-3
+    assert run.rehearsal["collisions"] == 0
 
 
-def test_weak_heavy_agents_learn_within_their_force():
-    heavy = {"agents.mass": 500, "agents.max_force": 40}
-    run = fly({"learn": "in-flight"}, **heavy, **{"waypoints.1.duration": 5})
-    assert np.linalg.norm(run.trajectory.u, axis=2).max() <= 40 * (1 + 1e-12)
-    assert gain_error(run, **heavy) < 0.02
+def test_a_rehearsal_under_noise_keeps_close_agents_apart():
+    crowded = {"agents.mass": 30, "agents.radius": 0.2, "start.spacing": 0.6, **noise(0.01)}
+    run = fly({"accuracy": 0.05}, **crowded)
+    assert (run.status, run.learner, run.rehearsal["collisions"], run.notes) == ("ok", "identify", 0, [])
+    assert gain_error(run, **crowded) < 0.1
+
+
+def test_a_rehearsal_on_the_floor_stays_above_it():
+    ground = {"dimensions": 3, "waypoints.1.center": [0, 0, 1], "arena": {"circle": {"center": [0, 0], "radius": 9}}}
+    run = fly({"accuracy": 0.05}, **ground, sensors={"position_noise": 0.002, "velocity": False})
+    assert (run.status, run.rehearsal["collisions"], run.notes) == ("ok", 0, [])
+
+
+def test_a_rehearsal_that_runs_out_of_time_goes_on_learning_in_flight():
+    run = fly({"budget": 0.5}, **noise(0.01), **{"waypoints.1.duration": 3})
+    assert (run.status, run.rehearsal["duration"]) == ("ok", pytest.approx(0.5))
+    assert "`budget` ran out" in run.notes[0]
+    assert phases(run.learning[0])[:2] == ["probing", "learning"]
+
+
+@pytest.mark.parametrize("learner", ["adp", "identify"])
+def test_after_a_clean_rehearsal_a_long_maneuver_is_tracked_within_a_centimetre(learner):
+    far = {"maneuver": {"speed": 2}, "waypoints": [{"shape": "grid", "center": [32, 24]}], "simulation.step": 0.05}
+    assert fly({"learner": learner}, **far).tracking_error < 0.01
 
 
 @pytest.mark.parametrize(
     ("settings", "overrides", "cause"),
     [
-        ({"learner": "adp", "budget": 17}, noise(1e-3), "too much noise for adp"),
-        ({"learner": "adp", "budget": 5}, {}, "too large for adp"),
-        ({"learner": "identify", "budget": 1}, {}, "too little excitation"),
-        ({"budget": 5}, noise(0.01) | {"agents.max_force": 0.01}, "too little excitation"),
+        ({"learner": "adp", "budget": 6}, noise(1e-2), "too much noise for adp"),
+        ({"learner": "adp", "budget": 1}, {}, "too large for adp"),
         (
-            {"learner": "identify", "budget": 5},
+            {"learner": "identify"},
             {"agents.mass": 0.03, "agents.damping": 0.01, "simulation.control_period": 0.05},
             "unstable at a control period of 0.05 s. Set simulation.control_period to",
         ),
@@ -104,88 +114,50 @@ def test_no_bad_gain_flies_and_the_failure_names_its_cause(settings, overrides, 
     run = fly(settings, **overrides)
     assert (run.status, run.K, run.J) == ("failed", None, None)
     assert cause in run.message
-    assert run.explore_time == pytest.approx(settings["budget"], abs=0.21)
 
 
-def test_a_mission_that_ends_before_the_gain_is_learned_has_failed():
-    run = fly({"learn": "in-flight"}, **{"waypoints.1.duration": 1})
-    assert (run.status, run.links) == ("failed", 0)
-    assert "ended under the safe law" in run.message
+@pytest.mark.parametrize(
+    ("overrides", "reason"),
+    [
+        ({"sensors": {"velocity": False}}, "needs measured velocities"),
+        ({"disturbances": [{"type": "constant", "amplitude": [1, 0], "measured": False}]}, "told every force"),
+    ],
+)
+def test_adp_refuses_what_it_cannot_do_and_auto_avoids_it(overrides, reason):
+    with pytest.raises(InputError, match=reason):
+        fly({"learner": "adp"}, **overrides)
+    assert fly(**overrides).learner == "identify"
 
 
-def test_learning_in_flight_beats_rens_law_and_the_safe_law_alone():
-    world = prepare("paper", ["lqr"]).world
-
-    class Alone:
-        """The safe law with no probing, scaled as well as can be: it is given the true masses and damping."""
-
-        law = SafeLaw(12, 0.01, None, stream(0, "probing"), rich=False)
-        law.mass, law.drag = (np.diagonal(part, axis1=1, axis2=2) for part in (world.fleet.mass, world.fleet.damping))
-
-        def act(self, seen):
-            return Command(force=self.law.force(seen, np.zeros(12, bool)))
-
-    alone = Simulator(world, Alone())
-    while not alone.done:
-        alone.step()
-    run = fly({"learn": "in-flight"})
-    assert all(phases(cluster) == ["probing", "learned", "flying"] for cluster in run.learning)
-    assert max(cluster["phases"][-1]["t"] for cluster in run.learning) <= 10
-    assert run.rehearsal is None
-    assert 1281.5 < run.J < min(alone.J, 2130.7)
-
-
-def test_a_switch_to_a_learner_learns_in_flight_with_no_reset():
-    overrides = {"waypoints.1.duration": 6}
-    plain = run_mission("paper", controllers=["ren"], overrides=overrides)["ren"]
-    run = run_mission("paper", controllers=["ren"], overrides=overrides | {"events": [{"at": 2, "switch": "hrl"}]})[
-        "ren"
-    ]
-    assert (run.trajectory.q[:41] == plain.trajectory.q[:41]).all()
-    assert run.learning[0]["phases"][0] == {"phase": "probing", "t": 2, "rehearsal": False}
-    assert (run.switches, run.links) == ([{"at": 2, "to": "hrl"}], 48)
+def test_adp_learns_in_flight_if_the_mission_is_long_enough():
+    settings = {"learner": "adp", "learn": "in-flight"}
+    run = fly(settings, **{"waypoints.1.duration": 6})
+    assert [phases(cluster) for cluster in run.learning] == [["probing", "learned", "flying"]] * 2
     assert gain_error(run) < 1e-4
+    brief = fly(settings, **{"waypoints.1.duration": 1})
+    assert (brief.status, brief.links) == ("failed", 0)
+    assert "ended under the probing law" in brief.message
 
 
 @pytest.mark.parametrize("learner", ["adp", "identify"])
 def test_new_leaders_get_new_gains_from_the_data_already_held(learner):
-    points = prepare("paper", ["lqr"]).world.start.tolist()
-    legs = [
-        {"points": points, "duration": 0.1},
-        {"points": points, "duration": 0.1, "leaders": [3, 10], "graph": "ring"},
-    ]
-    run = fly({"learner": learner, "clusters": {"max_size": 7}}, waypoints=legs)
-    right = run_mission("paper", overrides={"waypoints": legs, "controllers": {"hlqr": {"clusters": {"max_size": 7}}}})[
-        "hlqr"
-    ]
-    assert len(run.clusters) == 2
-    assert [phases(cluster) for cluster in run.learning[3:]] == [["learned", "flying"]] * 2
-    assert run.K == pytest.approx(right.K, abs=1e-3)
+    legs = [{"shape": "grid", "duration": 0.1}, {"shape": "grid", "duration": 0.1, "leaders": [2], "graph": "ring"}]
+    run = fly({"learner": learner}, waypoints=legs)
+    assert phases(run.learning[-1])[-1] == "flying"
+    assert run.explore_time == pytest.approx(run.rehearsal["duration"])
+    assert gain_error(run, waypoints=legs) < 1e-4
 
 
-@pytest.mark.parametrize(("size", "at"), [(0, 3), (0.001, 3), (0.001, 25)])
-def test_adapt_relearns_the_changed_cluster_alone(size, at):
-    tripled = [[12, 10.5], [13.5, 12]]
-    events = {"events": [{"at": at, "agents": [7, 8], "mass": tripled}]}
-    run = fly({"adapt": True}, **noise(size), **events, **{"waypoints.1.duration": at + 20})
-    assert [phases(cluster).count("flying") for cluster in run.learning] == [1, 2, 1]
-    changed = {"events": [{"at": 0, "agents": [7, 8], "mass": tripled}]}
-    assert gain_error(run, **changed) < 0.03 < gain_error(run)
-
-
-def test_adapt_raises_no_false_alarm_through_maneuvers_gusts_and_a_shove():
-    overrides = {
-        "disturbances": [{"type": "gust", "amplitude": [0.3, 0.3]}],
-        "events": [{"at": 20, "agents": [4], "shove": [2, 1]}],
-        "waypoints.1.duration": 60,
-    }
-    run = fly({"adapt": True}, **noise(0.001), **overrides)
-    assert [phases(cluster) for cluster in run.learning] == [["probing", "learned", "flying"]] * 3
-
-
-@pytest.mark.parametrize(("size", "at"), [(0, 0.6), (0, 1.2), (0, 1.8), (0.001, 1.8)])
-def test_a_change_during_probing_makes_that_cluster_begin_again(size, at):
-    change = {"agents": [1, 2], "mass": 6}
-    run = fly({"learn": "in-flight"}, **noise(size), events=[{"at": at} | change], **{"waypoints.1.duration": 14})
-    assert [phases(cluster).count("probing") for cluster in run.learning] == [2, 1, 1]
-    assert gain_error(run, events=[{"at": 0} | change]) < 0.03
+def test_the_estimates_and_their_history_are_saved_and_loaded(tmp_path):
+    results = run_mission(FOUR, overrides={"controllers": {"hrl": {"accuracy": 0.1}, "ren": {}}, **noise(0.001)})
+    loaded = load_results(results.save(tmp_path / "run", plots=None))
+    run, history = loaded["hrl"], loaded["hrl"].mass_history
+    assert (run.mass == results["hrl"].mass).all()
+    assert np.load(tmp_path / "run" / "hrl.npz")["damping"].shape == (4, 2, 2)
+    assert (loaded["ren"].mass, loaded["ren"].mass_history) == (None, None)
+    assert history.t[0] < 0 <= history.t[-1]
+    assert (np.diff(history.t) >= 0).all()
+    low, high = history.band()
+    true = np.array([[1], [2], [3], [4]])
+    assert np.mean((low <= true) & (true <= high)) > 0.8
+    assert (high[-1] < 1.5 * low[-1]).all()
