@@ -39,20 +39,32 @@ def fit_show(t: Array, q: Array) -> Show:
 
     It is a least-squares cubic spline, so ḣ and ḧ are continuous. One through every point would turn the rounding ε
     of positions Δt apart into accelerations of about ε / Δt², which is 1 m/s² for millimetres at 25 Hz. So the knots
-    are as far apart as TOLERANCE allows, and the spline interpolates only if nothing less will do.
+    move closer only while TOLERANCE requires it, or while that halves the error, which shows it was not rounding.
+    """
+    spacing = _KNOT_SPACING
+    curve, error = _fit(t, q, spacing)
+    while len(curve.c) < len(t) and (error > TOLERANCE or 4 * len(curve.c) <= len(t)):  # two points for each new knot
+        spacing /= 2
+        finer, less = _fit(t, q, spacing)
+        if error <= TOLERANCE and less >= error / 2:
+            break
+        curve, error = finer, less
+    return Show(curve, float(t[-1]))
+
+
+def _fit(t: Array, q: Array, spacing: float) -> tuple[Any, float]:
+    """The spline with a knot at the first instant of each `spacing` s, and its largest distance from a position.
+
+    With all instants but two at each end as knots, it is the not-a-knot interpolant.
     """
     from scipy.interpolate import BSpline  # slow to import, and most missions do without
 
     degree, flat = min(3, len(t) - 1), q.reshape(len(t), -1)
-    candidates, spacing = t[2:-2], _KNOT_SPACING  # with all of these, it is the not-a-knot interpolant
-    while True:
-        inner = candidates[np.unique((candidates + 1e-9) // spacing, return_index=True)[1]]
-        knots = np.concatenate([t[[0] * (degree + 1)], inner, t[[-1] * (degree + 1)]])
-        basis = BSpline.design_matrix(t, knots, degree)
-        controls = splu((basis.T @ basis).tocsc()).solve(basis.T @ flat)
-        controls[[0, -1]] = flat[[0, -1]]
-        curve = BSpline(knots, controls.reshape(-1, *q.shape[1:]), degree)
-        parts = np.array_split(np.arange(len(t)), 1 + q.size // 10**6)  # to spare memory
-        if len(inner) == len(candidates) or all(lengths(curve(t[p]) - q[p]).max(initial=0) <= TOLERANCE for p in parts):
-            return Show(curve, float(t[-1]))
-        spacing /= 2
+    inner = t[2:-2][np.unique((t[2:-2] + 1e-9) // spacing, return_index=True)[1]]
+    knots = np.concatenate([t[[0] * (degree + 1)], inner, t[[-1] * (degree + 1)]])
+    basis = BSpline.design_matrix(t, knots, degree)
+    controls = splu((basis.T @ basis).tocsc()).solve(basis.T @ flat)
+    controls[[0, -1]] = flat[[0, -1]]
+    curve = BSpline(knots, controls.reshape(-1, *q.shape[1:]), degree)
+    parts = np.array_split(np.arange(len(t)), min(len(t), 1 + q.size // 10**6))  # to spare memory
+    return curve, max(float(lengths(curve(t[part]) - q[part]).max()) for part in parts)
