@@ -1,7 +1,10 @@
 """From a fleet file or a show, through a saved run, to the files for hardware and back."""
 
 import csv
+import re
+import sys
 from pathlib import Path
+from unittest.mock import MagicMock
 
 import numpy as np
 import pytest
@@ -33,6 +36,31 @@ def test_each_file_keeps_its_robot_also_when_the_saved_run_is_flown_again(cli, m
         assert np.loadtxt(Path("c", row["file"]), delimiter=",", skiprows=1)[0, 1] == float(row["x"])
         assert [row["file"], row["robot"]] in [line.split()[:2] for line in printed.splitlines()]
     assert "more acceleration than `max_force` gives" in printed
+
+
+def test_the_manuals_upload_gives_each_robot_the_path_that_starts_where_it_stands(cli, mission, monkeypatch):
+    names = [f"cf{number}" for number in range(1, 13)]
+    mission(agents={"names": names}, start={"points": [[x, 0] for x in range(12)]})
+    cli(f"run m.yaml {SAVE} a")
+    cli("export a --format crazyswarm --out c")
+
+    class Trajectory:
+        def loadcsv(self, file):
+            self.rows = np.loadtxt(file, delimiter=",", skiprows=1)
+            self.duration = self.rows[:, 0].sum()
+
+    package = MagicMock(Trajectory=Trajectory)
+    fleet = package.Crazyswarm().allcfs
+    fleet.crazyfliesByName = {name: MagicMock(initialPosition=[names.index(name), 0, 0]) for name in sorted(names)}
+    for module in ("crazyflie_py", "crazyflie_py.uav_trajectory"):
+        monkeypatch.setitem(sys.modules, module, package)
+    monkeypatch.setattr(sys, "argv", ["upload.py", "c"])
+    page = (Path(__file__).parents[3] / "docs" / "hardware.md").read_text(encoding="utf-8")
+    exec(re.search(r"```py\n(.*?)```", page, re.DOTALL)[1], {})
+    for robot in fleet.crazyfliesByName.values():
+        assert robot.uploadTrajectory.call_args.args[2].rows[0, 1] == robot.initialPosition[0]
+        robot.takeoff.assert_called_once_with(targetHeight=1, duration=3)
+    fleet.startTrajectory.assert_called_once_with(0, relative=False)
 
 
 @pytest.mark.parametrize(("kind", "file"), [("skybrush", "show.zip"), ("csv", "show.csv")])
