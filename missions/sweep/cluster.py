@@ -38,6 +38,9 @@ class DaskWorkers(Executor):
         except Exception as error:
             self._client.close()
             what = f"no scheduler answers ({error})"
+            if not isinstance(error, OSError | ValueError | RuntimeError):  # it answered, but not as our Dask expects
+                what = f"the scheduler seems to have another Dask than our {distributed.__version__} ({error})"
+                mend = "Install the same everywhere"
             raise InputError(Problem(what, mend, key="--scheduler", value=address)) from None
         self._killed = distributed.KilledWorker
         self._pending: dict[Future[Any], Any] = {}
