@@ -2,6 +2,7 @@
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
 from controllers.blocks import equal_rows, gather
@@ -15,6 +16,18 @@ Mask = NDArray[np.bool_]
 def within_hops(objective: Objective, listeners: NDArray[np.intp], hops: int) -> Mask:
     """(listeners, N): whom each of these agents hears, if it hears those at most `hops` edges away."""
     return dijkstra(objective.graph, indices=listeners, unweighted=True, limit=hops) <= hops
+
+
+def count_within_hops(graph: sparse.csr_array, hops: int) -> int:
+    """The pairs of agents that are at most `hops` edges apart."""
+    count, heard = graph.shape[0], 0
+    step = (graph + sparse.eye_array(count)).astype(bool)
+    for first in range(0, count, 512):  # some rows at a time, as around a hub every row is full
+        reach = step[first : first + 512]
+        for _ in range(min(hops, count) - 1):
+            reach = reach @ step
+        heard += reach.nnz
+    return (heard - count) // 2
 
 
 def on_papers_links(hierarchy: Hierarchy, listeners: NDArray[np.intp], speakers: NDArray[np.intp]) -> Mask:

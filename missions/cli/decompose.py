@@ -1,12 +1,13 @@
 """`decompose`: a mission's clusters and their scores."""
 
 from enum import StrEnum
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from missions.cli import options
-from missions.cli.terminal import activity, print_table
+from missions.cli.terminal import activity, complain, print_table
 
 
 class Objective(StrEnum):
@@ -49,8 +50,13 @@ def decompose(
     count: Annotated[int | None, typer.Option(min=1, metavar="N", help="Clusters. Default: one per leader.")] = None,
     max_size: Annotated[int | None, typer.Option(min=1, metavar="N", help="The most agents in one cluster.")] = None,
     trade_off: Annotated[
-        bool, typer.Option("--trade-off", help="List links and gap over counts and objectives.")
+        bool,
+        typer.Option("--trade-off", help="List links and gap over counts and objectives, and for refine and hops."),
     ] = False,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw the trade-off, as a .png, .pdf or .svg file.")
+    ] = None,
+    overwrite: options.Overwrite = False,
     analysis: Annotated[bool, typer.Option(help="Costs and bounds too, for fleets that the LQR can serve.")] = True,
     as_json: options.Json = False,
 ) -> None:
@@ -62,7 +68,13 @@ def decompose(
     changes = {key: value for key, value in (given | {"count": count, "max_size": max_size}).items() if value}
     with activity(lambda: "decomposing and scoring"):
         scorer = Scorer(mission, changes, analysis)
-        result = scorer.chosen() | ({"trade_off": list(scorer.trade_off())} if trade_off else {})
+        if plot is not None:
+            _claim_plot(plot, overwrite, scorer.analysis)
+        result = scorer.chosen()
+        if trade_off or plot is not None:
+            result |= {"trade_off": list(scorer.trade_off()), "gains": list(scorer.gains(result))}
+    if plot is not None:
+        _save_plot(plot, result)
     if as_json:
         print(to_json(result))
         return
@@ -71,9 +83,37 @@ def decompose(
     print_table(["score", "value", "meaning"], rows, text=3)
     if analysis and not scorer.analysis:
         print("Costs and bounds are left out: they need the dense LQR, and this fleet is too large for it.")
-    if trade_off:
-        print()
+    if "trade_off" in result:
+        print("\nThe paper's gain on other clusters:")
         _print_trade_off(result["trade_off"])
+        print("\nOther gains on the clusters at the top:")
+        _print_gains(result["gains"])
+
+
+def _claim_plot(path: Path, overwrite: bool, analysed: bool) -> None:
+    from controllers.limits import DENSE_AGENTS
+    from missions.errors import InputError, Problem
+    from missions.reports import FORMATS
+    from missions.results.kinds import FIGURE
+    from missions.results.writing import claim
+
+    if path.suffix.lower()[1:] not in FORMATS:
+        raise InputError(Problem("a plot's name ends in .png, .pdf or .svg", "Rename it", str(path)))
+    if not analysed:
+        what = f"the plot shows gaps, which need the analysis, and that serves at most {DENSE_AGENTS} agents"
+        raise InputError(Problem(what, "Leave out --no-analysis, or use --trade-off without --plot", str(path)))
+    claim(path, overwrite, FIGURE)
+
+
+def _save_plot(path: Path, result: dict[str, Any]) -> None:
+    from missions.reports.style import save
+    from missions.reports.trade_off import trade_off
+    from missions.results.kinds import MARK
+    from missions.results.writing import atomically
+
+    with atomically(path) as draft:
+        save(trade_off(result), draft, MARK)
+    complain(f"Saved the plot as {path}")
 
 
 def _print_clusters(result: dict[str, Any]) -> None:
@@ -102,8 +142,20 @@ def _print_trade_off(entries: list[dict[str, Any]]) -> None:
             print(f"{entry['objective']}, {entry['count']} clusters: {entry['refused']}")
 
 
+def _print_gains(entries: list[dict[str, Any]]) -> None:
+    headings = {"links": "links", "expected_gap": "expected gap", "translation_gap": "gap on a move"}
+    keys = [key for key in headings if any(key in entry for entry in entries)]
+    names = [f"hops: {e['hops']}" if e["hops"] else "refine: true" if e["refine"] else "the paper's" for e in entries]
+    named = list(zip(names, entries, strict=True))
+    rows = [[name, *(_cell(key, entry) for key in keys)] for name, entry in named if "refused" not in entry]
+    print_table(["gain", *(headings[key] for key in keys)], rows)
+    for name, entry in named:
+        if "refused" in entry:
+            print(f"{name}: {entry['refused']}")
+
+
 def _cell(key: str, scores: dict[str, Any]) -> str:
     value = scores[key]
     if value is None or isinstance(value, bool):
         return {None: "-", True: "yes", False: "no"}[value]
-    return f"{value:.3%}" if key == "expected_gap" else f"{value:,}" if isinstance(value, int) else f"{value:,.6g}"
+    return f"{value:z.3%}" if key.endswith("_gap") else f"{value:,}" if isinstance(value, int) else f"{value:,.6g}"

@@ -10,19 +10,21 @@ import numpy as np
 
 from controllers.agents import Agent, unstack
 from controllers.analysis import compare
-from controllers.design import solve_cluster
 from controllers.errors import DesignError
-from controllers.flight.stages import Stage
+from controllers.flight.gaps import Optimum
+from controllers.flight.stages import Stage, model_gain
 from controllers.hierarchy import split
 from controllers.limits import DENSE_AGENTS
+from controllers.links import count_within_hops
 from decomposition import Decomposition, DecompositionError, check_clusters, decompose
-from learning.riccati import Solution
+from learning import LearningError
 from missions.errors import InputError, Problem
 from missions.spec import load_mission, make_plan
-from missions.spec.keys.controllers import ClusterRequest, Hierarchical
+from missions.spec.keys.controllers import ClusterRequest, Hierarchical, Hlqr
 from missions.spec.resolve.costs import leader_numbers
 
 _MOST_COUNTS = 8
+_HOPS = (1, 2, 3)
 
 
 class Scorer:
@@ -34,9 +36,8 @@ class Scorer:
         self._stage = Stage(self._world.legs[0].cost)
         self.leaders = leader_numbers(self._stage.cost)
         self.analysis = analysis and len(self._world.fleet) <= DENSE_AGENTS
-        asked = next(
-            (s.clusters for s in mission.controllers.values() if isinstance(s, Hierarchical)), ClusterRequest()
-        )
+        first = next((spec for spec in mission.controllers.values() if isinstance(spec, Hierarchical)), Hlqr())
+        asked, self._hops = first.clusters, sorted({*_HOPS, first.hops or 1})
         self._given = asked if isinstance(asked, list) and not changes else None
         self._request = (ClusterRequest(count=len(asked)) if isinstance(asked, list) else asked).model_dump() | changes
 
@@ -61,13 +62,29 @@ class Scorer:
                 except DecompositionError as error:
                     yield {"count": int(count), "objective": objective, "refused": str(error)}
 
+    def gains(self, chosen: dict[str, Any]) -> Iterator[dict[str, Any]]:
+        """The paper's gain for the `chosen` clusters, its refinement, and the local gains, as each would fly."""
+        cost = self._stage.cost
+        for hops, refine in [(None, False), (None, True), *((hops, False) for hops in self._hops)]:
+            entry: dict[str, Any] = {"hops": hops, "refine": refine}
+            if not self.analysis:
+                yield entry | {"links": chosen["links"] if hops is None else count_within_hops(cost.graph, hops)}
+                continue
+            stage, notes = Stage(cost, chosen["clusters"], hops, refine), list[str]()
+            gain = model_gain(self._world.fleet, stage, self._world.control_period, notes)
+            if notes:
+                yield entry | {"refused": f"in a trial, {notes[0]}"}
+            else:
+                expected, translation = self._optimum.gaps(gain)
+                yield entry | {"links": gain.links, "expected_gap": expected, "translation_gap": translation}
+
     def _score(self, found: Decomposition, objective: str | None) -> dict[str, Any]:
         scores: dict[str, Any] = {}
         if self.analysis:
             hierarchy, world = split(self._stage.objective, found.clusters), self._world
             x0 = np.hstack([world.start - world.legs[0].points, np.zeros_like(world.start)]).ravel()
             try:
-                scores = asdict(compare(self._agents, self._stage.objective, hierarchy, self._optimal, x0))
+                scores = asdict(compare(self._agents, self._stage.objective, hierarchy, self._optimum.solution, x0))
             except DesignError as error:
                 raise InputError(Problem(str(error), "Or add --no-analysis", self._source)) from None
         return {
@@ -89,5 +106,8 @@ class Scorer:
         return unstack(*self._world.fleet.state_space())
 
     @cached_property
-    def _optimal(self) -> Solution:
-        return solve_cluster(self._agents, self._stage.hierarchy.clusters[0])
+    def _optimum(self) -> Optimum:
+        try:
+            return Optimum(*self._world.fleet.state_space(), self._stage)
+        except LearningError as error:
+            raise InputError(Problem(f"there is no LQR: {error}", "Add --no-analysis", self._source)) from None

@@ -10,10 +10,10 @@ from matplotlib.ticker import MaxNLocator
 from scipy import sparse
 
 from formation.arrays import Mask
-from missions.reports.style import GREY, WIDTH, label, panels, pens, run_names, title
+from missions.reports.style import GREY, WIDTH, in_charge, label, panels, pens, run_names, title
 from missions.reports.text import legend
 from missions.results import Results, Run
-from missions.spec import Plan
+from missions.spec import Plan, plan_controller
 
 _CELLS = 250
 """A fleet too large for its gain to be kept is drawn in this many rows, each of several agents."""
@@ -50,7 +50,7 @@ def links(results: Results, plan: Plan) -> Figure:
 
 
 def _pattern(run: Run, plan: Plan) -> Mask | None:
-    """From the gain where it was kept. Else from its structure: all pairs, adjacent clusters, or Ren's graph."""
+    """From the gain where it was kept. Else from its structure: all pairs, adjacent clusters, hops, or Ren's graph."""
     count = len(plan.world.fleet)
     if run.K is not None:
         used = run.K.reshape(count, plan.world.dimensions, count, -1).any(axis=(1, 3))
@@ -59,13 +59,18 @@ def _pattern(run: Run, plan: Plan) -> Mask | None:
         return ~np.eye(min(count, _CELLS), dtype=bool)
     if run.trajectory is None or not (run.clusters or (run.type == "ren" and not run.switches)):
         return None
-    labels = np.arange(count)
-    for index, members in enumerate(run.clusters or ()):
+    labels, hops = np.arange(count), getattr(plan_controller(plan, in_charge(run)[-1]).spec, "hops", None)
+    if run.links == math.comb(count, 2) - (run.kappa or 0):
+        hops = None  # the paper's gain flew in place of the local one
+    for index, members in enumerate(() if hops else run.clusters or ()):
         labels[np.array(members) - 1] = index
     membership = _indicator(labels)
     graph = plan.world.legs[run.trajectory.waypoint[-1] - 1].cost.graph + sparse.eye_array(count)
     rows = _indicator(np.arange(count) * min(count, _CELLS) // count).T @ membership
-    return (rows @ (membership.T @ graph @ membership) @ rows.T).toarray() > 0
+    reach, adjacent = rows.astype(bool), (membership.T @ graph @ membership).astype(bool)
+    for _ in range(min(hops or 1, count)):
+        reach = reach @ adjacent
+    return (reach @ rows.T).toarray() > 0
 
 
 def _indicator(labels: np.ndarray) -> sparse.csr_array:

@@ -8,6 +8,7 @@ from formation.arrays import lengths
 from missions.results import Run
 from missions.results.records import SAVED_GAIN_AGENTS
 from missions.runner.flight import Flight
+from missions.runner.hierarchy_notes import hierarchy_notes
 from missions.runner.verdict import judge
 from missions.spec import ControllerPlan
 
@@ -27,6 +28,7 @@ def outcome(flight: Flight) -> Run:
 
     trajectory, gain = flight.recorder.trajectory(simulator), simulator.command.gain
     status, message = judge(flight, trajectory, notes)
+    notes += hierarchy_notes(flight)
     if flight.recorder.period != flight.plan.record_period:
         notes.append(f"recorded every {flight.recorder.period:g} s, to stay within the memory budget")
     separation, safety = simulator.contacts.min_separation, simulator.safety

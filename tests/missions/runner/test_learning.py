@@ -75,14 +75,16 @@ def test_probing_scales_itself_from_30_grams_to_500_kilograms(learner):
 def test_a_rehearsal_under_noise_keeps_close_agents_apart():
     crowded = {"agents.mass": 30, "agents.radius": 0.2, "start.spacing": 0.6, **noise(0.01)}
     run = fly({"accuracy": 0.05}, **crowded)
-    assert (run.status, run.learner, run.rehearsal["collisions"], run.notes) == ("ok", "identify", 0, [])
+    assert (run.status, run.learner, run.rehearsal["collisions"]) == ("ok", "identify", 0)
+    assert all("`hops" in note for note in run.notes)  # of the hierarchy, and none of the learning
     assert gain_error(run, **crowded) < 0.1
 
 
 def test_a_rehearsal_on_the_floor_stays_above_it():
     ground = {"dimensions": 3, "waypoints.1.center": [0, 0, 1], "arena": {"circle": {"center": [0, 0], "radius": 9}}}
     run = fly({"accuracy": 0.05}, **ground, sensors={"position_noise": 0.002, "velocity": False})
-    assert (run.status, run.rehearsal["collisions"], run.notes) == ("ok", 0, [])
+    assert (run.status, run.rehearsal["collisions"]) == ("ok", 0)
+    assert all("`hops" in note for note in run.notes)
 
 
 def test_a_rehearsal_that_runs_out_of_time_goes_on_learning_in_flight():
