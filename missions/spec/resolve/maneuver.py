@@ -12,6 +12,7 @@ from formation.planning.planner import Planner
 from formation.planning.space import Space
 from formation.route import Leg, NoWay, Route
 from formation.world import World
+from missions.reuse import reused
 from missions.spec.keys.obstacles import Safety
 from missions.spec.mission import Mission
 from missions.spec.origin import Findings
@@ -33,12 +34,10 @@ def plan_maneuver(mission: Mission, world: World, findings: Findings) -> World |
         replace(leg, stop=stop, heading=math.radians(heading), turn=math.radians(turn))
         for leg, stop, heading, turn in zip(world.legs, stops, headings, turns, strict=True)
     )
-    for index in (index for index in range(len(legs)) if index == 0 or stops[index - 1]):
-        try:
-            legs = planner.plan(legs[index - 1].points if index else world.start, legs, index)
-        except NoWay as error:
-            fix = "Move the formation or the obstacles, or lower agents.radius or safety.margin"
-            findings.refuse(("waypoints", error.leg), f"there is no way to waypoint {error.leg + 1}: {error}", fix)
+    legs, blocked = reused(_plan_legs, planner, world.start, legs)
+    for index, reason in blocked:
+        fix = "Move the formation or the obstacles, or lower agents.radius or safety.margin"
+        findings.refuse(("waypoints", index), f"there is no way to waypoint {index + 1}: {reason}", fix)
     if findings.problems:
         return None
     world = replace(
@@ -55,6 +54,19 @@ def travel_time(world: World) -> float:
     """Seconds by which planned targets may outlast their waypoints' durations and timeouts."""
     spans = ((leg, (leg.arrival or 0.0) - _begins(world.legs, index)) for index, leg in enumerate(world.legs))
     return sum(max(seconds - (leg.duration or 0.0), 0.0) for leg, seconds in spans)
+
+
+def _plan_legs(
+    planner: Planner, start: np.ndarray, legs: tuple[Leg, ...]
+) -> tuple[tuple[Leg, ...], list[tuple[int, str]]]:
+    """The legs with their references, and the index of each that has no way, with the reason."""
+    blocked = []
+    for index in [index for index in range(len(legs)) if index == 0 or legs[index - 1].stop]:
+        try:
+            legs = planner.plan(legs[index - 1].points if index else start, legs, index)
+        except NoWay as error:
+            blocked.append((error.leg, str(error)))
+    return legs, blocked
 
 
 def _begins(legs: tuple[Leg, ...], index: int) -> float:

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import pickle
 import shutil
 from pathlib import Path
 
@@ -11,6 +12,8 @@ from scipy import stats
 
 from missions import InputError, load_sweep, run_mission, run_sweep
 from missions.cli import main
+from missions.sweep.case import fly_case
+from missions.sweep.grid import plan_sweep
 
 pytestmark = pytest.mark.usefixtures("bench")
 
@@ -79,6 +82,20 @@ def test_clusters_are_found_once(monkeypatch):
     settings = {"agents.mass": [1, {"uniform": [1, 2]}], "leaders": [[1, 4], [1, 2]]}
     assert run_sweep(MISSION, seeds=2, settings=settings, controllers="hlqr").ok
     assert len(calls) == 2  # one for each choice of leaders
+
+
+def test_a_maneuver_is_planned_once_and_flies_as_it_does_alone(monkeypatch):
+    mission = MISSION | {
+        "maneuver": {"speed": 10, "acceleration": 50},
+        "waypoints": [{"shape": "line", "center": [0, 4], "duration": 2}],
+        "obstacles": [{"circle": {"center": [0, 2], "radius": 0.3}}],
+        "disturbances": GUST,
+        "controllers": ["lqr"],
+    }
+    expected = [run_mission(mission, seed=seed)["lqr"].J for seed in range(2)]
+    (combination,) = plan_sweep(mission, (), 2).combinations
+    monkeypatch.delattr("formation.planning.planner.Planner.plan")
+    assert [fly_case(pickle.loads(pickle.dumps(combination.parcel)), seed, "lqr")["J"] for seed in range(2)] == expected
 
 
 def test_a_gain_is_designed_once_for_a_fleet_that_the_seed_does_not_draw(monkeypatch):
