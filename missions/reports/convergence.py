@@ -1,6 +1,7 @@
-"""How each learner fared: its clusters' phases, the validation error of each try, and the last try's iterations."""
+"""How each learner fared: its clusters' phases, their error at each try or design, and what that cost."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
@@ -16,32 +17,46 @@ from matplotlib.ticker import MaxNLocator
 from missions.reports.style import GREY, in_charge, key, label, panels, pens, run_names, title
 from missions.reports.text import legend
 from missions.results import Results, Run
+from missions.runner.baseline import Price, prices
 from missions.spec import Plan, plan_controller
 from missions.spec.keys.controllers import Learning
 
 _PHASES = {
     "probing": ("#EEDD88", "probing"),
     "learned": ("#99DDFF", "learned, waiting"),
-    "flying": ("#4477AA", "flying its gain"),
+    "learning": ("#BBCCEE", "flying on rough estimates"),
+    "flying": ("#4477AA", "flying on accurate ones"),
 }
 _MOST_NAMED = 8
+
+prices_of = lru_cache(1)(prices)
+"""The page and this plot both ask, and an answer may take a flight."""
 
 
 def convergence(results: Results, plan: Plan) -> Figure:
     """A row for each run that learned. A rehearsal comes before time 0."""
     runs = [run for run in results.runs if run.learning]
     pen = pens(run_names(results, plan))
-    figure, grid = panels(3 * len(runs), 3, 2.4)
+    priced = {price.run: price for price in prices_of(results, plan)}
+    iterated = {run: any(cluster["changes"] for cluster in run.learning or ()) for run in runs}
+    columns = 3 if priced or any(iterated.values()) else 2
+    figure, grid = panels(columns * len(runs), columns, 2.4)
     entries: dict[str, Artist] = {}
-    for run, left, middle, right in zip(runs, grid[::3], grid[1::3], grid[2::3], strict=True):
+    for row, run in enumerate(runs):
+        left, middle, right = (grid[row * columns + column] for column in (0, 1, columns - 1))
         title(left, label(run))
-        title(middle, f"tries of {run.learner}")
-        title(right, "the last try")
+        title(middle, "tries of adp" if run.learner == "adp" else "designs of the gain")
         specs = [plan_controller(plan, name).spec for name in in_charge(run)]
         entries |= _draw_phases(left, run, [isinstance(spec, Learning) for spec in specs])
         accuracy = [spec.accuracy for spec in specs if isinstance(spec, Learning)][-1]
-        entries |= _draw_tries(middle, run.learning or [], accuracy, pen[run.controller]["color"])
-        _draw_iterations(right, run.learning or [], pen[run.controller]["color"])
+        colour = pen[run.controller]["color"]
+        entries |= _draw_tries(middle, run, accuracy, colour)
+        if run in priced:
+            _draw_price(right, priced[run], colour)
+        elif iterated[run]:
+            _draw_iterations(right, run.learning or [], colour)
+        elif right is not middle:
+            right.set_visible(False)
     legend(figure, [(handle, name) for name, handle in entries.items()])
     return figure
 
@@ -87,14 +102,17 @@ def _draw_phases(axes: Axes, run: Run, learns: list[bool]) -> dict[str, Artist]:
     return entries
 
 
-def _draw_tries(axes: Axes, clusters: list[dict[str, Any]], accuracy: float, colour: Any) -> dict[str, Artist]:
+def _draw_tries(axes: Axes, run: Run, accuracy: float, colour: Any) -> dict[str, Artist]:
     """A line for each cluster. A try that gave no stable gain has no error, and is marked along the top."""
+    clusters, adp = run.learning or [], run.learner == "adp"
     series = [[(a["probed"], a["validation_error"]) for a in cluster["attempts"]] for cluster in clusters]
     lines = [np.array(tries, dtype=float).reshape(-1, 2) for tries in series]
     probed, error = np.concatenate(lines).T
     error, few = np.maximum(error, 1e-16), len(clusters) <= 40
     known = np.append(error[np.isfinite(error)], accuracy)
-    axes.set(xlabel="probing (s)", ylabel="validation error (relative)", yscale="log")
+    axes.set(
+        xlabel="seconds of samples", ylabel=f"{'validation error' if adp else 'uncertainty'} (relative)", yscale="log"
+    )
     axes.set(xlim=(0, 1.08 * probed.max(initial=0) or 1), ylim=(known.min() / 5, top := known.max() * 5))
     axes.grid(color="0.92")
     axes.set_axisbelow(True)
@@ -102,9 +120,9 @@ def _draw_tries(axes: Axes, clusters: list[dict[str, Any]], accuracy: float, col
     axes.add_collection(LineCollection(lines, colors=[colour], linewidths=0.8 if few else 0.2), autolim=False)
     entries: dict[str, Artist] = {"accuracy asked": Line2D([], [], color=GREY, linestyle="--", linewidth=1)}
     kinds = {
-        "accurate try": (error <= accuracy, "o", colour),
-        "rejected try": (error > accuracy, "o", "white"),
-        "no stable gain": (np.isnan(error), "^", "white"),
+        "accurate": (error <= accuracy, "o", colour),
+        "not yet accurate": (error > accuracy, "o", "white"),
+        "no stable gain" if adp else "nothing known": (np.isnan(error), "^", "white"),
     }
     for name, (chosen, marker, face) in kinds.items():
         if chosen.any():
@@ -116,9 +134,22 @@ def _draw_tries(axes: Axes, clusters: list[dict[str, Any]], accuracy: float, col
     return entries
 
 
+def _draw_price(axes: Axes, price: Price, colour: Any) -> None:
+    """The learner's running cost less its baseline's, as a share of the baseline's whole cost."""
+    own, other = price.run.trajectory, price.baseline.trajectory
+    assert own is not None and other is not None
+    t = np.union1d(own.t, other.t)
+    axes.plot(t, 100 * (np.interp(t, own.t, own.J) - np.interp(t, other.t, other.J)) / other.J[-1], color=colour)
+    axes.axhline(0, color=GREY, linewidth=0.8)
+    axes.set(xlabel="time (s)", ylabel="extra cost so far (%)", xlim=(0, None))
+    axes.grid(color="0.92")
+    title(axes, f"{price.excess:+.2%} against {price.baseline.controller}")
+
+
 def _draw_iterations(axes: Axes, clusters: list[dict[str, Any]], colour: Any) -> None:
     """A line for each cluster."""
     lines = [list(enumerate(np.maximum(c["changes"], 1e-16), start=1)) for c in clusters if c["changes"]]
+    title(axes, "the last try")
     axes.add_collection(LineCollection(lines, colors=[colour], linewidths=0.8 if len(lines) <= 40 else 0.2))
     least = min((change for line in lines for _, change in line), default=1e-3)
     axes.set(xlabel="iteration", ylabel="change (relative)", yscale="log", ylim=(least / 3, 30))

@@ -11,10 +11,11 @@ from matplotlib.figure import Figure
 
 from missions.errors import InputError, Problem, printable, suggest
 from missions.reports.clusters import clusters, groupings
-from missions.reports.convergence import convergence
+from missions.reports.convergence import convergence, prices_of
 from missions.reports.curves import costs, errors, forces
 from missions.reports.heights import heights
 from missions.reports.links import linked_runs, links
+from missions.reports.masses import estimating, masses
 from missions.reports.paths import paths
 from missions.reports.style import FORMATS, flown, run_names, save
 from missions.results import Results
@@ -60,10 +61,18 @@ _PLOTS = (
     ),
     Plot("links", "Links", "The pairs of agents that each run's last gain couples.", links, linked_runs),
     Plot(
+        "masses",
+        "Mass estimates",
+        "Each learner's estimate of each agent's mass, with a band of two standard deviations. An agent shows its "
+        "mass only along the axes on which it is pushed, so a straight flight leaves the other axes uncertain.",
+        masses,
+        estimating,
+    ),
+    Plot(
         "learning",
         "Learning",
-        "Each cluster probes, and tries to learn once its data suffice. The validation error is how far samples "
-        "that played no part in the learning would move the gain; it flies only below the dashed line.",
+        "What each cluster was doing, and how accurate it was whenever a gain was designed. Where the same design "
+        "also flew on the true model, the last panel shows what learning added to its cost.",
         convergence,
         lambda results, plan: any(run.learning for run in results.runs),
     ),
@@ -106,12 +115,13 @@ def write_report(results: Results, plan: Plan, folder: Path, formats: Sequence[s
             sections.append(_section(plot, (folder / f"{plot.stem}.png").read_bytes(), figure.get_figwidth()))
 
     headings, rows = table(results)
+    said = [*map(str, prices_of(results, plan)), *remarks(results), *results.warnings]
     page = Template(Path(__file__).with_name("page.html").read_text(encoding="utf-8")).substitute(
         name=_text(results.mission),
         description=_text(" ".join((plan.mission.description or "").split())),
         facts=_facts(results, plan),
         table=_table(headings, rows, results, plan) if rows else "<p>Nothing was flown.</p>",
-        remarks="".join(f"<li>{_text(line)}</li>" for line in [*remarks(results), *results.warnings]),
+        remarks="".join(f"<li>{_text(line)}</li>" for line in said),
         plots="\n".join(sections),
     )
     (folder / "report.html").write_text(page, encoding="utf-8")

@@ -34,12 +34,16 @@ def panels(count: int, columns: int, height: float, width: float = WIDTH) -> tup
     grid = list(figure.subplots(rows, columns, squeeze=False).flat)
     for axes in grid[count:]:
         axes.remove()
-    for axes in grid[:count]:
-        axes.tick_params(labelsize=8)
-        axes.spines[["top", "right"]].set_visible(False)
-        for text in (axes.xaxis.label, axes.yaxis.label, axes.xaxis.offsetText, axes.yaxis.offsetText):
-            text.set_fontsize(9)
-    return figure, grid[:count]
+    return figure, [dress(axes) for axes in grid[:count]]
+
+
+def dress(axes: Axes) -> Axes:
+    """Give a panel the small type and the open frame that all have."""
+    axes.tick_params(labelsize=8)
+    axes.spines[["top", "right"]].set_visible(False)
+    for text in (axes.xaxis.label, axes.yaxis.label, axes.xaxis.offsetText, axes.yaxis.offsetText):
+        text.set_fontsize(9)
+    return axes
 
 
 def title(axes: Axes, *lines: str) -> None:

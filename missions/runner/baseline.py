@@ -9,6 +9,7 @@ from missions.runner.flight import Flight
 from missions.runner.outcome import outcome
 from missions.spec import Plan
 from missions.spec.keys.controllers import AnyController, Hlqr, Hrl, Learning, Lqr
+from missions.spec.resolve.lineup import available
 
 MOST_AGENTS = 1000
 """The largest fleet for which a baseline is flown unasked."""
@@ -41,7 +42,8 @@ def prices(results: Results, plan: Plan, stopped: Callable[[], bool] = lambda: F
     what the user did in the window. Not for a saved run, which another release may have flown.
     """
     whole = [run for run in results.runs if run.status == "ok" and run.J and not (run.partial or run.switches)]
-    specs = {run: plan.controllers[run.controller].spec for run in whole if run.controller in plan.controllers}
+    known = available(plan.mission)
+    specs = {run: known[run.controller] for run in whole if run.controller in known}
     found = []
     for run, spec in specs.items():
         if not isinstance(spec, Learning):

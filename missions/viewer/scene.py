@@ -1,5 +1,6 @@
 """What there is to draw at one instant, whether it is being flown or was recorded. Nothing here changes once made."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -9,10 +10,11 @@ import numpy as np
 from formation.agents import Fleet
 from formation.arrays import Array, Indices, Mask, lengths
 from formation.cost import Cost
+from formation.estimation.history import MassHistory
 from formation.simulator import Simulator
 from formation.world import World
-from learning.identify import Estimates
 from missions.results import Results
+from missions.runner.baseline import Price
 from missions.viewer.setting import Setting, extremes
 
 DRAWN_LINKS = 100_000
@@ -24,6 +26,11 @@ CURVES = ("J", "J_u", "tracking", "shape")
 def deviations(offsets: Array) -> tuple[Array, Array]:
     """From q − h (..., N, d), each agent's distance from its target, and the same without the fleet's mean offset."""
     return lengths(offsets), lengths(offsets - offsets.mean(axis=-2, keepdims=True))
+
+
+def bounded(mass: Array, uncertainty: Array) -> Array:
+    """A pane's `masses`, from estimates (N, d) and their relative standard deviations."""
+    return np.array([mass, *MassHistory(np.zeros(1), mass, uncertainty).band()])
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,8 +76,11 @@ class Pane:
     labels: Indices | None = None
     """(N,): each agent's cluster."""
     learning: list[tuple[str, float]] = field(default_factory=list)
-    """Each cluster's phase, and its share of the way to its next try."""
-    estimates: Estimates | None = None
+    """Each cluster's phase, and its share of the way to having learned."""
+    masses: Array | None = None
+    """(3, N, d): a learner's estimate of the mass along each axis, and its bounds at two standard deviations."""
+    damping: Array | None = None
+    """(N, d, d): its estimate of C."""
     contacts: int | None = None
     touching: Mask | None = None
     filtered: Mask | None = None
@@ -130,6 +140,8 @@ class Scene:
     panes: list[Pane]
     results: Results | None = None
     """Once every run has ended."""
+    prices: Sequence[Price] = ()
+    """Then also, what learning cost."""
 
     @property
     def rehearsing(self) -> bool:

@@ -15,6 +15,7 @@ from missions.viewer.draw.charts import charts_of, draw_chart, draw_standings
 from missions.viewer.draw.field import Field
 from missions.viewer.draw.heading import draw_figures, draw_name, draw_remarks, draw_status
 from missions.viewer.draw.layout import HEADER, Layout, arrange, heading_height
+from missions.viewer.draw.masses import draw_masses
 from missions.viewer.draw.painter import Painter
 from missions.viewer.draw.scenery import Scenery
 from missions.viewer.draw.theme import GRID, INK, MUTED, PAGE, SHADOW
@@ -71,8 +72,12 @@ class Screen:
             names += self._draw_heading(session, rect, field)
         draw_standings(painter, layout.standings, shown, scene)
         charted = scene.setting, [(pane.run, pane.history and len(pane.history.t)) for pane in shown]
-        for rect, chart in zip(layout.charts, charts_of(scene), strict=False):
-            painter.unless_same(rect, (chart, charted), partial(draw_chart, painter, rect, chart, shown, scene))
+        for rect, chart in zip(layout.charts, charts_of(shown), strict=False):
+            if chart == "masses":
+                estimates = [None if pane.masses is None else (pane.masses.tobytes(), pane.fleet) for pane in shown]
+                painter.unless_same(rect, estimates, partial(draw_masses, painter, rect, shown, scene))
+            else:
+                painter.unless_same(rect, (chart, charted), partial(draw_chart, painter, rect, chart, shown, scene))
         hint = self._draw_controls(session, layout, names) if self._controls else ""
         draw_legend(painter, layout.legend, scene, view.layers, hint)
         self._draw_on_top(session, names, inspected)
@@ -173,7 +178,7 @@ class Screen:
             draw_error(painter, view.error)
         elif view.card == "scores" and scene.results is not None:
             hint = " Esc closes this; R restarts." * self._controls
-            draw_scoreboard(painter, scene.results, scene.setting, f"Lower J is better.{hint}")
+            draw_scoreboard(painter, scene.results, scene, f"Lower J is better.{hint}")
 
     def _draw_destination(self, session: Session) -> None:
         """In a slanted view, a line from the pointer down to the spot that a click would send the formation over."""

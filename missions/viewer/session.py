@@ -135,7 +135,7 @@ class Session:
         self.source.advance(seconds, lambda: self.closed or time.perf_counter() > deadline)
         for _ in range(steps):
             self.source.step()
-        began, scene = time.perf_counter(), self.source.scene(links)
+        began, scene = time.perf_counter(), self.source.scene(links, lambda: self.closed)
         self.portraying = time.perf_counter() - began
         return scene, replies
 

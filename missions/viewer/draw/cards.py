@@ -5,14 +5,13 @@ import math
 import numpy as np
 import pygame
 
-from controllers.flight.forms import mass_and_damping
 from formation.arrays import Array
 from missions.results import Results
 from missions.results.table import table
 from missions.viewer.draw.charts import excess
 from missions.viewer.draw.painter import Painter
 from missions.viewer.draw.theme import ALARM, INK, MUTED, PAGE, RULE, tint
-from missions.viewer.scene import Pane, deviations
+from missions.viewer.scene import Pane, Scene, deviations
 from missions.viewer.setting import Setting
 
 
@@ -45,14 +44,15 @@ def verdict(results: Results) -> str:
     return words + "."
 
 
-def draw_scoreboard(painter: Painter, results: Results, setting: Setting, hint: str) -> None:
+def draw_scoreboard(painter: Painter, results: Results, scene: Scene, hint: str) -> None:
     """The terminal's table, the best run first, with as many columns and rows as fit."""
     px, (width, height), (headings, rows) = painter.px, painter.canvas.get_size(), table(results)
+    setting, priced = scene.setting, [f"{price}." for price in scene.prices[:3]]
     ranked = sorted(
         zip(results.runs, rows, strict=True),
         key=lambda pair: (pair[0].status != "ok", pair[0].J is None, pair[0].J or 0),
     )
-    shown = ranked[: (height - px(210)) // px(28)]
+    shown = ranked[: (height - px(210) - px(20) * len(priced)) // px(28)]
     widths = [
         min(px(220), max(painter.width(heading, 12), *(painter.width(row[index], 14, True) for _, row in shown)))
         + px(24)
@@ -61,7 +61,8 @@ def draw_scoreboard(painter: Painter, results: Results, setting: Setting, hint: 
     while sum(widths) > width - px(70):
         widths.pop()
     lines = painter.wrap(verdict(results), sum(widths), 17, True)[:2]
-    inside = centred(painter, sum(widths), px(24) * len(lines) + px(28) * len(shown) + px(68))
+    notes = [line for words in priced for line in painter.wrap(words, sum(widths))]
+    inside = centred(painter, sum(widths), px(24) * len(lines) + px(28) * len(shown) + px(20) * len(notes) + px(68))
     for index, line in enumerate(lines):
         painter.text(line, (inside.left, inside.top + px(12) + px(24) * index), 17, bold=True)
     y, edges = inside.top + px(24) * len(lines) + px(24), (inside.left + np.cumsum([0, *widths])).tolist()
@@ -76,6 +77,9 @@ def draw_scoreboard(painter: Painter, results: Results, setting: Setting, hint: 
             x, anchor = (edges[index], "midleft") if index < 2 else (edges[index + 1], "midright")
             painter.text(text, (x, y), 14 if run else 12, colour, bool(run) and index in (0, 2), anchor, room - px(12))
         y += px(28)
+    for line in notes:
+        painter.text(line, (inside.left, y + px(2)))
+        y += px(20)
     more = f"And {len(ranked) - len(shown)} more runs. " * (len(ranked) > len(shown))
     painter.text(more + hint, (inside.left, y + px(4)), 12, MUTED, room=inside.width)
 
@@ -103,12 +107,14 @@ def facts(pane: Pane, agent: int) -> dict[str, str]:
         "speed": f"{math.hypot(*pane.v[agent]):.3g} m/s",
         "force": f"{math.hypot(*pane.u[agent]):.3g} N",
     }
-    true = pane.fleet.mass[agent], pane.fleet.damping[agent]
-    found = pane.estimates and mass_and_damping(pane.estimates.A[[agent]], pane.estimates.B[[agent]])
-    for index, (name, unit) in enumerate((("mass", "kg"), ("damping", "N s/m"))):
-        rows[f"true {name}"] = f"{_diagonal(true[index])} {unit}"
-        if found:
-            rows[f"estimated {name}"] = f"{_diagonal(found[index][0])} {unit}"
+    rows["true mass"] = f"{_diagonal(pane.fleet.mass[agent])} kg"
+    if pane.masses is not None:
+        for axis, (mass, low, high) in zip("xyz", pane.masses[:, agent].T.tolist(), strict=False):
+            known = f"{mass:.4g} ± {(high - low) / 2:.2g} kg" if high < 2 * mass else f"at least {low:.2g} kg"
+            rows[f"estimate along {axis}"] = known
+    rows["true damping"] = f"{_diagonal(pane.fleet.damping[agent])} N s/m"
+    if pane.damping is not None:
+        rows["estimated damping"] = f"{_diagonal(pane.damping[agent])} N s/m"
     if pane.labels is not None:
         phase = f", {pane.learning[pane.labels[agent]][0]}" if pane.labels[agent] < len(pane.learning) else ""
         rows["cluster"] = f"{pane.labels[agent] + 1}{phase}"

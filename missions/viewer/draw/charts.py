@@ -51,9 +51,10 @@ def excess(cost: float, best: float) -> str:
     return "lowest" if ratio == 1 else f"{ratio - 1:+.{2 if ratio < 1.1 else 0}%}" if ratio < 10 else f"{ratio:.3g}×"
 
 
-def charts_of(scene: Scene) -> list[str]:
+def charts_of(panes: list[Pane]) -> list[str]:
     """The charts that have something to show, the most telling first."""
-    return [chart for chart in _TITLES if chart != "shape" or len(scene.setting.world.fleet) > 1]
+    learns = any(pane.masses is not None for pane in panes)
+    return ["J", "tracking", *["shape"] * (len(panes[0].q) > 1), *["masses"] * learns, "J_u"]
 
 
 def draw_chart(painter: Painter, rect: pygame.Rect, chart: str, panes: list[Pane], scene: Scene) -> None:

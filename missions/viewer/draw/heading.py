@@ -55,17 +55,13 @@ def draw_figures(painter: Painter, rect: pygame.Rect, pane: Pane) -> int:
 def draw_status(painter: Painter, rect: pygame.Rect, pane: Pane, scene: Scene, links: bool) -> None:
     """What the run is doing, or else what kind of controller it has; and then its clusters' progress."""
     kind, doing = scene.setting.types[pane.active], "" if pane.lost else _status(pane, scene, links)
-    words, learning = doing or TYPES.get(kind, f"plugin {kind}"), any(phase != "flying" for phase, _ in pane.learning)
-    colour = scene.setting.colours[pane.active] if learning else INK if doing else MUTED
-    left = painter.text(words, rect.midleft, 12, colour, learning, room=rect.width).right + painter.px(12)
+    words, probing = doing or TYPES.get(kind, f"plugin {kind}"), _probing(pane)
+    colour = scene.setting.colours[pane.active] if probing else INK if doing else MUTED
+    left = painter.text(words, rect.midleft, 12, colour, probing, room=rect.width).right + painter.px(12)
     rest = pygame.Rect(left, rect.top, rect.right - left, rect.height)
-    if learning and rest.width > 0:
+    if probing and rest.width > 0:
         _draw_clusters(painter, rest, pane.learning)
-    elif (
-        not learning
-        and len(pane.learning) > 1
-        and painter.width(words := f"·  {len(pane.learning):,} clusters learned", 12) < rest.w
-    ):
+    elif pane.masses is not None and painter.width(words := f"·  {_known(pane)}", 12) < rest.width:
         painter.text(words, (left - painter.px(4), rect.centery), 12, MUTED)
 
 
@@ -87,6 +83,17 @@ def draw_remarks(painter: Painter, rect: pygame.Rect, panes: list[Pane], scene: 
         y = chip.bottom + px(4)
 
 
+def _probing(pane: Pane) -> bool:
+    return any(phase not in ("learning", "flying") for phase, _ in pane.learning)
+
+
+def _known(pane: Pane) -> str:
+    """How well the learner knows its least-known agent, at two standard deviations, along that agent's best axis."""
+    assert pane.masses is not None
+    doubt = float((pane.masses[0] / pane.masses[1] - 1).min(axis=1).max())
+    return "masses unknown" if doubt >= 1 else f"masses ±{max(doubt, 0.001):.{1 if doubt < 0.1 else 0}%}"
+
+
 def _status(pane: Pane, scene: Scene, links: bool) -> str:
     if pane.lost:
         return f"{pane.state.capitalize()}: {pane.message}"
@@ -94,8 +101,8 @@ def _status(pane: Pane, scene: Scene, links: bool) -> str:
         return f"rehearsing, {REHEARSAL_SPEED:g}× sped up"
     if pane.state == "waiting":
         return "waits for the rehearsal" if scene.rehearsing else "has not set off"
-    if any(phase != "flying" for phase, _ in pane.learning):
-        return "learning in flight"
+    if _probing(pane):
+        return "probing in flight"
     if links and pane.pairs is None and pane.links != 0:
         return "too many links to draw" if (pane.links or 0) > DRAWN_LINKS else "its links are not known here"
     if pane.state == "arrived" and scene.results is None:
@@ -121,6 +128,6 @@ def _draw_clusters(painter: Painter, rect: pygame.Rect, learning: list[tuple[str
         painter.canvas.fill(RULE, (left, rect.top, px(4), rect.height))
         painter.canvas.fill(colour, (left, rect.bottom - height, px(4), height))
         left += px(6)
-    words = f"{sum(phase in ('learned', 'flying') for phase, _ in learning):,}/{len(learning):,} learned"
+    words = f"{sum(share >= 1 for _, share in learning):,}/{len(learning):,} learned"
     if painter.width(words, 12) <= rect.right - left - px(4):
         painter.text(words, (left + px(4), rect.centery), 12, MUTED)

@@ -3,14 +3,17 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from controllers.flight.forms import coupled_pairs
 from formation.arrays import Indices
 from formation.control import Feedback
 from formation.route import INSTANT, NoWay
 from missions.results import Results
 from missions.runner import Comparison
+from missions.runner.baseline import Price, prices
 from missions.runner.flight import Flight
-from missions.viewer.scene import DRAWN_LINKS, Pane, Scene
+from missions.viewer.scene import DRAWN_LINKS, Pane, Scene, bounded
 from missions.viewer.setting import Setting
 from missions.viewer.sources.diary import Diary
 
@@ -34,6 +37,7 @@ class Live:
         self._diaries: dict[str, Diary] = {}
         self._pairs: dict[str, tuple[Feedback, Indices]] = {}
         self._results: Results | None = None
+        self._prices: list[Price] = []
 
     def restart(self) -> None:
         self._begin(self.comparison.afresh())
@@ -96,18 +100,20 @@ class Live:
                     self._diaries[flight.name].offer(flight.simulator)
         return max(0.0, max(s.t for s in simulators) - ahead)
 
-    def scene(self, links: bool) -> Scene:
+    def scene(self, links: bool, stopped: Callable[[], bool] = lambda: False) -> Scene:
         """The present instant; with `links`, also the pairs that each gain couples."""
         runs, flights = self.comparison.plan.runs, self.comparison.flights
         ended = len(self._diaries) == len(runs) and not self._moving()
         if ended and self._results is None:
             self.doing = "Scoring the runs"
             self._results = self.comparison.results()
+            self.doing = "Flying the mission on the true model, to see what learning cost"
+            self._prices = prices(self._results, self.comparison.plan, stopped)
         panes = [
             self._pane(flights[name], links) if name in self._diaries else Pane.at_start(self._setting.world, name)
             for name in runs
         ]
-        return Scene(self._setting, self.comparison.clock, panes, self._results if ended else None)
+        return Scene(self._setting, self.comparison.clock, panes, self._results if ended else None, self._prices)
 
     def _open(self, name: str) -> None:
         self.doing = f"Computing the gain of {name}"
@@ -132,6 +138,7 @@ class Live:
         if flight.rehearsing:
             pane = replace(pane, J=0.0, J_u=0.0, contacts=None)
         going = "rehearsing" if flight.rehearsing else "waiting" if self._rehearsing() else "flying"
+        model = learner and learner.model
         return replace(
             pane,
             active=flight.active,
@@ -141,6 +148,8 @@ class Live:
             pairs=self._coupled(flight) if links else None,
             labels=decomposition.labels if decomposition else None,
             learning=[(progress.phase, progress.share) for progress in learner.clusters] if learner else [],
+            masses=model and bounded(np.diagonal(model.mass, axis1=1, axis2=2), model.uncertainty),
+            damping=model and model.damping,
         )
 
     def _coupled(self, flight: Flight) -> Indices | None:

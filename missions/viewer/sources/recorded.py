@@ -16,9 +16,10 @@ from formation.route import INSTANT
 from missions.errors import InputError, Problem
 from missions.results import Run
 from missions.results.storage import MISSION, load_results
+from missions.runner.baseline import prices
 from missions.runner.laws import fleet_history
 from missions.spec import load_mission, make_plan
-from missions.viewer.scene import DRAWN_LINKS, History, Pane, Scene, deviations
+from missions.viewer.scene import DRAWN_LINKS, History, Pane, Scene, bounded, deviations
 from missions.viewer.setting import Setting
 
 
@@ -41,6 +42,7 @@ class Recorded:
         if not fits or not named <= self._setting.types.keys():
             what = "this is not the mission that was recorded beside it"
             raise InputError(Problem(what, "Undo the edits, or fly it again", str(folder / MISSION)))
+        self._prices = prices(self._results, plan)
         self._tracks = [_Track(run, self._setting) for run in runs]
 
     def restart(self) -> None:
@@ -55,9 +57,10 @@ class Recorded:
     def step(self) -> None:
         self.seek(self._t + self._period)
 
-    def scene(self, links: bool) -> Scene:
+    def scene(self, links: bool, stopped: Callable[[], bool] = lambda: False) -> Scene:
         panes = [track.pane(self._t) for track in self._tracks]
-        return Scene(self._setting, self._t, panes, self._results if self._t >= self._end - INSTANT else None)
+        ended = self._t >= self._end - INSTANT
+        return Scene(self._setting, self._t, panes, self._results if ended else None, self._prices)
 
 
 class _Track:
@@ -96,7 +99,7 @@ class _Track:
         final &= cost is last_cost or run.clusters is None
         clusters, learning = self._progress(t) if self._setting.types[active] in ("rl", "hrl") else ([], [])
         clusters = run.clusters or [] if final else clusters
-        probing = bool(learning) and all(phase != "flying" for phase, _ in learning)
+        probing = bool(learning) and all(phase not in ("learning", "flying") for phase, _ in learning)
         ending = run.status if run.status != "ok" else "flying" if run.partial else "arrived"
         q, leg = between(flight.q), world.legs[int(flight.waypoint[i]) - 1]
         began, ends = np.searchsorted(flight.waypoint, flight.waypoint[i] + np.array([0, 1]))
@@ -123,10 +126,18 @@ class _Track:
             pairs=self._pairs if final and not probing else None,
             labels=self._labels((final, active, cost), clusters) if len(clusters) > 1 else None,
             learning=learning,
+            masses=self._masses(t) if learning else None,
+            damping=run.damping if learning and i == last else None,
             contacts=run.collisions if i == last else None,
             touching=Contacts(q, world.fleet.radius, world.solids).touching,
             filtered=flight.filtered[i] > 0,
         )
+
+    def _masses(self, t: float) -> Array | None:
+        history = self._run.mass_history
+        if history is None or not (known := int(np.searchsorted(history.t, t + INSTANT))):
+            return None
+        return bounded(history.mass[known - 1], history.uncertainty[known - 1])
 
     def _progress(self, t: float) -> tuple[list[list[int]], list[tuple[str, float]]]:
         """The learner's clusters at `t`, and their phases. Each set of clusters opens with that of agent 1."""
