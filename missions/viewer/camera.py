@@ -49,7 +49,8 @@ class Camera:
 
     def overview(self, size: tuple[int, int]) -> Lens | None:
         """A lens on the whole mission from above, no larger than `size`; None while most of it is in view anyway."""
-        if _scale(self._lens.size, self._whole[1]) > 0.6 * self._lens.scale:
+        stays = self.mode == "follow" and self._closeness == 1 and not self._setting.travels
+        if stays or _scale(self._lens.size, self._whole[1]) > 0.6 * self._lens.scale:
             return None
         center, extent = self._frame(self._everything, _MARGIN["fit"], TOP)
         scale = _scale(size, extent)

@@ -30,7 +30,7 @@ class Angles(NamedTuple):
         return np.round(rows, 15)[:, :dimensions]
 
 
-TOP, SIDE, SLANTED = Angles(0, 90), Angles(0, 0), Angles(25, 25)
+TOP, SIDE, SLANTED = Angles(0, 90), Angles(0, 0), Angles(18, 24)
 
 
 @dataclass(frozen=True, eq=False)

@@ -61,6 +61,14 @@ class Setting:
         return np.vstack([points, self.lifted(points)])
 
     @cached_property
+    def travels(self) -> bool:
+        """Whether the formation goes somewhere, or else only changes its shape and its height."""
+        middles = [
+            points[:, :2].mean(axis=0) for points in (self.world.start, *(leg.points for leg in self.world.legs))
+        ]
+        return bool(np.ptp(middles, axis=0).max() > np.ptp(self.world.start, axis=0).max() / 2)
+
+    @cached_property
     def ground(self) -> float:
         """The z on which shadows fall: 0, unless the fleet flies below that or very far above it."""
         if not self.spatial or self.world.arena is not None:

@@ -36,7 +36,7 @@ def verdict(results: Results) -> str:
     if not others or not costs[best]:
         return f"{', '.join(names[run] for run in costs)} reached the end."
     second = others[0]
-    more = "the same" if costs[second] == costs[best] else excess(costs[second], costs[best])
+    more = excess(costs[second], costs[best]).replace("lowest", "the same")
     words = f"{names[best]} cost least. {names[second]} cost "
     words += f"{more[1:]} more" if more[0] == "+" else f"{more} as much" if more[-1] == "×" else more
     if best.links and second.links is not None and second.links < best.links:

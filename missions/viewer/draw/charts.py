@@ -1,6 +1,7 @@
 """The comparison in figures: who is ahead and on how many links, and the curves of cost, effort and error."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 import pygame
@@ -15,13 +16,15 @@ from missions.viewer.scene import CURVES, Pane, Scene
 
 _TITLES = {
     "J": ("Cost J", "errors and effort"),
-    "tracking": ("Off target", "m, worst agent"),
-    "shape": ("Out of shape", "m, worst agent"),
+    "tracking": ("Off target", "worst agent"),
+    "shape": ("Out of shape", "worst agent"),
     "J_u": ("Effort Jᵤ", "N² s, ∫|u|² dt"),
 }
 _POINTS = 150
 _HEADROOM = 8
 """A chart's top is at most this many times its lowest curve's, so that one run that blows up flattens no other."""
+_LEAST_DISTANCE = 1e-3
+"""The least top of a chart of errors, in m. Rounding errors are to look like none."""
 
 
 def draw_standings(painter: Painter, rect: pygame.Rect, panes: list[Pane], scene: Scene) -> None:
@@ -48,7 +51,9 @@ def draw_standings(painter: Painter, rect: pygame.Rect, panes: list[Pane], scene
 
 def excess(cost: float, best: float) -> str:
     ratio = cost / best
-    return "lowest" if ratio == 1 else f"{ratio - 1:+.{2 if ratio < 1.1 else 0}%}" if ratio < 10 else f"{ratio:.3g}×"
+    return (
+        "lowest" if ratio < 1.00005 else f"{ratio - 1:+.{2 if ratio < 1.1 else 0}%}" if ratio < 10 else f"{ratio:.3g}×"
+    )
 
 
 def charts_of(panes: list[Pane]) -> list[str]:
@@ -61,15 +66,14 @@ def draw_chart(painter: Painter, rect: pygame.Rect, chart: str, panes: list[Pane
     px, column = painter.px, CURVES.index(chart)
     draw_chart_card(painter, rect, *_TITLES[chart])
     curves = [(pane, pane.history.t, pane.history.curves[:, column]) for pane in panes if pane.history is not None]
-    peaks = [peak for _, _, values in curves if (peak := float(values.max())) > 1e-12] or [1.0]
-    plot = pygame.Rect(rect.left + px(46), rect.top + px(38), rect.width - px(64), rect.height - px(60))
-    top = min(max(peaks), _HEADROOM * min(peaks))
-    rise = round_step(top / max(2, min(5, plot.height // px(22))))
-    top, span = rise * math.ceil(top / rise - 1e-9), _span(scene)
-    for value in np.arange(0, top + rise / 2, rise).tolist():
-        y = plot.bottom - round(value / top * plot.height)
-        pygame.draw.line(painter.canvas, GRID if value else RULE, (plot.left, y), (plot.right, y))
-        painter.text(_tick(value), (plot.left - px(5), y), 11, MUTED, anchor="midright")
+    plot = pygame.Rect(rect.left + px(56), rect.top + px(38), rect.width - px(74), rect.height - px(60))
+    peaks = [float(values.max()) for pane, _, values in curves if pane.state != "diverged" or len(curves) == 1]
+    distances, span = chart in ("tracking", "shape"), _span(scene)
+    ticks, share = _axis(peaks, distances, max(2, min(5, plot.height // px(22))))
+    for value, height in zip(ticks.tolist(), share(ticks).tolist(), strict=True):
+        y, words = plot.bottom - round(height * plot.height), _distance(value) if distances else _tick(value)
+        pygame.draw.line(painter.canvas, GRID if y < plot.bottom else RULE, (plot.left, y), (plot.right, y))
+        painter.text(words, (plot.left - px(5), y), 11, MUTED, anchor="midright")
     for t in np.arange(0, span * 1.001, round_step(span / max(2, plot.width // px(42)))).tolist():
         painter.text(f"{t:g} s", (plot.left + t / span * plot.width, plot.bottom + px(11)), 11, MUTED, anchor="center")
 
@@ -77,7 +81,7 @@ def draw_chart(painter: Painter, rect: pygame.Rect, chart: str, panes: list[Pane
     for pane, times, values in curves:
         stride = math.ceil(len(times) * span / max(times[-1], span / 100) / _POINTS)
         kept = np.append(np.arange(0, len(times), stride), -1)
-        x, y = times[kept] / span * plot.width, (1 - np.minimum(values[kept] / top, 2)) * plot.height
+        x, y = times[kept] / span * plot.width, (1 - np.minimum(share(values[kept]), 2)) * plot.height
         lines.append((np.column_stack([x, y]) + margin + 0.5, scene.setting.colours[pane.run]))
     _draw_curves(painter.canvas.subsurface(plot.inflate(2 * margin, 2 * margin)), lines, painter.unit)
 
@@ -90,6 +94,26 @@ def draw_chart_card(painter: Painter, rect: pygame.Rect, name: str, about: str) 
     while about and painter.width(about, 12) >= rect.right - title.right - px(16):
         about = about.rpartition(",")[0]
     painter.text(about, (title.right + px(8), title.centery), 12, MUTED)
+
+
+def _axis(peaks: list[float], distances: bool, steps: int) -> tuple[Array, Callable[[Array], Array]]:
+    """The ticks for curves with these peaks, and a function from values to shares of the chart's height.
+
+    Distances that differ too much for one scale are given a logarithmic one.
+    """
+    peaks = [peak for peak in peaks if peak > (_LEAST_DISTANCE / 10 if distances else 1e-12)]
+    if distances and peaks and max(peaks) > _HEADROOM * min(peaks):
+        high = math.ceil(math.log10(min(max(peaks), 1e4 * min(peaks))))
+        needed = high - math.floor(math.log10(min(peaks) / 3))
+        stride = math.ceil(needed / (steps + 1))
+        decades = stride * math.ceil(needed / stride)
+        ticks = 10.0 ** np.arange(high - decades, high + 1, stride)
+        return ticks, lambda values: np.log10(np.maximum(values / ticks[0], 1)) / decades
+    top = min(max(peaks), _HEADROOM * min(peaks)) if peaks else 0.0
+    top = max(top, _LEAST_DISTANCE) if distances else top or 1.0
+    rise = round_step(top / steps)
+    ticks = rise * np.arange(math.ceil(top / rise - 1e-9) + 1)
+    return ticks, lambda values: values / ticks[-1]
 
 
 def _draw_curves(surface: pygame.Surface, lines: list[tuple[Array, Colour]], unit: float) -> None:
@@ -109,12 +133,21 @@ def _span(scene: Scene) -> float:
     """The seconds on the time axis: the mission's length where that is known, and else a round number ahead."""
     if scene.setting.recorded:
         return scene.setting.recorded
-    durations = [leg.duration or 0.0 for leg in scene.setting.world.legs]
+    legs = scene.setting.world.legs
+    durations = [leg.duration or 0.0 for leg in legs]
     if scene.t - 1e-6 <= (known := sum(durations)) and all(durations):
         return known
-    least = max(scene.t, known, 10)
+    planned = sum(leg.duration or (leg.reference.duration if leg.reference and leg.stop else 0.0) for leg in legs)
+    least = max(scene.t, planned, 10)
     step = round_step(least / 5)
     return step * math.ceil(least / step)
+
+
+def _distance(metres: float) -> str:
+    for size, unit in ((1e3, "km"), (1.0, "m"), (0.01, "cm"), (1e-4, "mm")):
+        if metres >= size * 0.999:
+            return f"{metres / max(size, 1e-3):.3g} {unit}"
+    return f"{metres * 1e6:.3g} µm" if metres else "0"
 
 
 def _tick(value: float) -> str:
