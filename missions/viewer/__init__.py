@@ -5,7 +5,7 @@ window and the video alike.
 """
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -40,6 +40,7 @@ def watch(
     *,
     size: Size = (1280, 720),
     speed: float = 1.0,
+    views: Sequence[str] = (),
     close_at_end: bool = False,
 ) -> Comparison:
     """Fly in a window until it is closed or `stopped`, and give the comparison then in force, between two steps.
@@ -49,28 +50,44 @@ def watch(
     from missions.viewer.window import show
 
     live = Live(comparison, reload)
-    show(Session(live, speed, stopped), size, close_at_end)
+    show(Session(live, speed, stopped, views), size, close_at_end)
     return live.comparison
 
 
 def film(
-    comparison: Comparison, path: Path, stopped: Stopped, *, size: Size, speed: float, fps: int | None = None
+    comparison: Comparison,
+    path: Path,
+    stopped: Stopped,
+    *,
+    size: Size,
+    speed: float,
+    fps: int | None = None,
+    views: Sequence[str] = (),
 ) -> None:
     """Fly to the end, or until `stopped`, with no display, and write a GIF or an MP4 in place of any file there."""
     from missions.viewer.video import record
 
-    record(Session(Live(comparison), speed, stopped), path, size, fps)
+    record(Session(Live(comparison), speed, stopped, views), path, size, fps)
 
 
-def watch_saved(folder: Path, stopped: Stopped, *, size: Size, speed: float) -> None:
+def watch_saved(folder: Path, stopped: Stopped, *, size: Size, speed: float, views: Sequence[str] = ()) -> None:
     """As `watch`, for what `run --out` saved."""
     from missions.viewer.window import show
 
-    show(Session(Recorded(folder), speed, stopped), size, close_at_end=False)
+    show(Session(Recorded(folder), speed, stopped, views), size, close_at_end=False)
 
 
-def film_saved(folder: Path, path: Path, stopped: Stopped, *, size: Size, speed: float, fps: int | None = None) -> None:
+def film_saved(
+    folder: Path,
+    path: Path,
+    stopped: Stopped,
+    *,
+    size: Size,
+    speed: float,
+    fps: int | None = None,
+    views: Sequence[str] = (),
+) -> None:
     """As `film`, for what `run --out` saved."""
     from missions.viewer.video import record
 
-    record(Session(Recorded(folder), speed, stopped), path, size, fps)
+    record(Session(Recorded(folder), speed, stopped, views), path, size, fps)

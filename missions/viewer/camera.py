@@ -1,12 +1,14 @@
 """What all panes look at, and from where."""
 
 import math
+from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
 
 from formation.arrays import Array
-from missions.viewer.lens import SLANTED, TOP, Angles, Lens
+from missions.errors import InputError, Problem
+from missions.viewer.lens import SIDE, SLANTED, TOP, Angles, Lens
 from missions.viewer.scene import Pane
 from missions.viewer.setting import Setting, extremes
 
@@ -35,6 +37,16 @@ class Camera:
         """The point (d,) in the middle, and the width and height in m that are sure to be in view."""
         self._everything, self._whole = setting.outline, (self.center, self.extent)
         self._lens = self._overview = Lens(self.center, 1.0, (1, 1), self.angles)
+
+    def open_with(self, views: Sequence[str]) -> None:
+        """Stand as `--view` asks, at once."""
+        if not self._setting.spatial and (spatial := [view for view in views if view in ("side", "circle")]):
+            raise InputError(
+                Problem("this mission is flown in the plane", "Leave this out", key="--view", value=spatial[0])
+            )
+        for view in views:
+            self.angles = self.aim = {"top": TOP, "side": SIDE}.get(view, self.angles)
+        self.mode, self.spinning = "fit" if "fit" in views else self.mode, "circle" in views
 
     def lens(self, size: tuple[int, int]) -> Lens:
         """The same object for as long as the view stays the same."""

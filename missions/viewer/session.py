@@ -6,7 +6,7 @@ decides only how many steps lie between two pictures.
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from functools import partial
 
@@ -27,11 +27,14 @@ _PATIENCE = 0.25
 
 
 class Session:
-    def __init__(self, source: Live | Recorded, speed: float, stopped: Callable[[], bool]) -> None:
+    def __init__(
+        self, source: Live | Recorded, speed: float, stopped: Callable[[], bool], views: Sequence[str] = ()
+    ) -> None:
         self.source, self.stopped, self.closed = source, stopped, False
         self.playback, self.view = Playback(speed), View()
         self.scene = source.scene(links=False)
         self.camera = Camera(self.scene.setting)
+        self.camera.open_with(views)
         self.camera.track(self.shown, 0.0)
         self.waited = 0.0
         """Real seconds for which the worker has been at its present job."""

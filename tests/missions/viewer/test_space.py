@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from missions.errors import InputError
 from missions.results.palette import controller_colours
 from missions.runner import Comparison, prepare
 from missions.viewer import render
@@ -10,7 +11,9 @@ from missions.viewer.draw.scenery import Scenery
 from missions.viewer.draw.theme import SHADOW
 from missions.viewer.lens import SIDE, TOP, Angles, Lens
 from missions.viewer.mouse import SHOVE
+from missions.viewer.session import Session
 from missions.viewer.setting import Setting
+from missions.viewer.sources.live import Live
 from missions.viewer.sources.recorded import Recorded
 
 START = np.array([[0, 0, 1], [1, 1, 2], [2, 0, 3], [3, 1, 2]])
@@ -115,3 +118,12 @@ def test_a_frame_is_an_array_in_which_the_fleet_moves(mission, spatial):
             flight.step()
     down, right = middles[1] - middles[0]
     assert right > 10 and down < 0
+
+
+def test_the_first_view_can_be_chosen(mission):
+    session = Session(Live(Comparison(prepare(SPACE))), 1.0, lambda: False, ["fit", "side", "circle"])
+    session.tick(0.5)
+    assert (session.camera.mode, session.camera.angles) == ("fit", (6, 0))
+    session.close()
+    with pytest.raises(InputError, match="flown in the plane"):
+        Session(Live(Comparison(prepare(mission))), 1.0, lambda: False, ["side"])
