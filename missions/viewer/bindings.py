@@ -99,7 +99,7 @@ GROUPS: dict[str, tuple[Binding, ...]] = {
         _look("w", TOP, "Top", "look from the top"),
         _look("e", SIDE, "Side", "look from the side"),
         Binding("a", "circle slowly", lambda s: s.camera.spin(), only="3-D"),
-        Binding("", "orbit (on the background)", only="3-D", gesture="Drag"),
+        Binding("", "orbit around the fleet", only="3-D", gesture="Drag"),
         Binding("z", "zoom in (or the wheel)", lambda s: s.camera.zoom(1.25), repeats=True),
         Binding("x", "zoom out", lambda s: s.camera.zoom(0.8), repeats=True),
         Binding("", "pan (or drag with the right button)", gesture="Arrows"),
