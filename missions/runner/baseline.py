@@ -60,7 +60,8 @@ def prices(results: Results, plan: Plan, stopped: Callable[[], bool] = lambda: F
 def informed(spec: Learning) -> Lqr | Hlqr:
     """The controller that designs the learner's gain from the true model."""
     kind = Hlqr if isinstance(spec, Hrl) else Lqr
-    return kind(**{key: getattr(spec, key) for key in kind.model_fields.keys() - {"type", "fly", "expect"}})
+    shared = kind.model_fields.keys() - {"type", "fly", "expect"}
+    return kind().model_copy(update={key: getattr(spec, key) for key in shared})
 
 
 def _design(spec: AnyController) -> dict[str, object]:

@@ -78,7 +78,7 @@ def texts(figure):
 def test_the_page_holds_every_plot_and_keeps_names_as_text(busy, tmp_path):
     write_report(*busy, tmp_path)
     page = Page(tmp_path)
-    assert stems(tmp_path) == {"paths", "errors", "forces", "costs", "clusters", "links", "learning"}
+    assert stems(tmp_path) == {"paths", "errors", "forces", "costs", "clusters", "links", "masses", "learning"}
     embedded = {base64.b64decode(source.removeprefix("data:image/png;base64,")) for source in page.sources}
     assert embedded == {path.read_bytes() for path in tmp_path.glob("*.png")}
     assert not page.tags & {"script", "b", "link"}
@@ -92,7 +92,7 @@ def test_a_legend_shows_a_name_as_it_is_written(busy):
 
 def test_a_run_stopped_in_its_rehearsal_has_no_flight_to_plot(tmp_path):
     write_report(*fly(steps=20, controllers=["hrl"]), tmp_path, ["pdf", "svg"])
-    assert stems(tmp_path) == stems(tmp_path, "pdf") == stems(tmp_path, "svg") == {"clusters", "learning"}
+    assert stems(tmp_path) == stems(tmp_path, "pdf") == stems(tmp_path, "svg") == {"clusters", "masses", "learning"}
     assert b"/Type3" not in (tmp_path / "learning.pdf").read_bytes()
     assert "hrl: stopped in the rehearsal" in Page(tmp_path).texts
 

@@ -47,7 +47,7 @@ def test_a_swap_keeps_the_state_and_touches_one_pane(user):
     assert [pane.title for pane in user.scene.panes] == ["lqr → ren", "ren", "hrl"]
     assert before.J < user.scene.panes[0].J < 1.1 * before.J
     user.press("2", "3", "n")
-    assert [phase for phase, _ in user.scene.panes[1].learning] == ["probing"] * 2
+    assert [phase for phase, _ in user.scene.panes[1].learning] == ["learning"] * 2
 
 
 def test_each_layer_changes_the_picture_and_changes_it_back(user):

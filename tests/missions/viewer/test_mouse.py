@@ -45,10 +45,10 @@ def test_hovering_shows_true_beside_estimated_mass(user, written):
     words = [words for words, _ in written]
     assert "Leader 4 under hrl" in words
     assert words[words.index("true mass") + 1] == "3 kg"
-    assert float(words[words.index("estimated mass") + 1].split()[0].strip(",")) == pytest.approx(3, rel=0.01)
+    assert float(words[words.index("estimate along x") + 1].split()[0].strip(",")) == pytest.approx(3, rel=0.01)
     written.clear()
     user.hover(user.pixel(user.scene.panes[0].q[1]))
-    assert "Agent 2 under lqr" in dict(written) and "estimated mass" not in dict(written)
+    assert "Agent 2 under lqr" in dict(written) and "estimate along x" not in dict(written)
 
 
 def test_buttons_and_menus_act_as_their_keys_do(user, written):

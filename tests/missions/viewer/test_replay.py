@@ -35,6 +35,9 @@ def test_a_recording_shows_what_the_live_window_showed(mission, tmp_path):
             assert shown.links in (flown.links, None)
             np.testing.assert_array_equal(shown.labels, flown.labels)
             np.testing.assert_array_equal(shown.fleet.mass, flown.fleet.mass)
+            assert (shown.masses is None) == (flown.masses is None)
+            if flown.masses is not None:
+                np.testing.assert_allclose(shown.masses[0], flown.masses[0], rtol=1e-3)
             for name in "qvudh":
                 np.testing.assert_allclose(getattr(shown, name), getattr(flown, name), atol=1e-6)
     np.testing.assert_array_equal(shown.pairs, flown.pairs)
@@ -85,7 +88,7 @@ def test_the_command_shows_and_films_and_replaces_nothing_unasked(saved, tmp_pat
 
 
 def test_a_failed_rehearsal_holds_no_one_up_live_or_replayed(use, mission, tmp_path, written):
-    mission["controllers"]["hrl"]["budget"] = 0.5
+    mission["controllers"]["hrl"] |= {"learner": "adp", "budget": 0.5}
     for source in (mission, Recorded(save(mission, tmp_path / "run"))):
         written.clear()
         user = use(source)
