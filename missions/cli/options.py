@@ -17,6 +17,13 @@ class Format(StrEnum):
     none = "none"
 
 
+class View(StrEnum):
+    fit = "fit"
+    top = "top"
+    side = "side"
+    circle = "circle"
+
+
 Mission = Annotated[str, typer.Argument(metavar="MISSION", help="A mission file, or a bundled mission's name.")]
 SavedRun = Annotated[Path, typer.Argument(metavar="DIR", help="A folder that `run --out` wrote.")]
 Controllers = Annotated[
@@ -35,6 +42,9 @@ Plots = Annotated[
 Video = Annotated[Path | None, typer.Option(metavar="FILE", help="Film it to a .gif or .mp4, with no window.")]
 Size = Annotated[str, typer.Option(metavar="WxH", help="Of the window or the video, in pixels.")]
 Speed = Annotated[float, typer.Option(min=1 / 16, max=64, metavar="X", help="Mission seconds to a real second.")]
+Views = Annotated[
+    list[View] | None, typer.Option(case_sensitive=False, help="The camera, if not following aslant. May be repeated.")
+]
 Fps = Annotated[int | None, typer.Option(min=1, max=60, metavar="N", help="The video's frames a second.")]
 
 

@@ -14,6 +14,7 @@ def replay(
     size: options.Size = "1280x720",
     speed: options.Speed = 1.0,
     fps: options.Fps = None,
+    view: options.Views = None,
     overwrite: options.Overwrite = False,
 ) -> None:
     """Watch a saved run, with a timeline to scrub, or film it."""
@@ -29,10 +30,10 @@ def replay(
             viewer.check_video(video, fps)
             claim(video, overwrite, VIDEO)
             with activity(lambda: "filming"):
-                viewer.film_saved(folder, video, interrupted, size=pixels, speed=speed, fps=fps)
+                viewer.film_saved(folder, video, interrupted, size=pixels, speed=speed, views=view or (), fps=fps)
             complain(printable(f"Saved {video}" + ", as far as it was filmed" * interrupted()))
         elif reason := viewer.no_display():
             raise InputError(Problem(f"no window can be shown: {reason}", "Film it instead, with --video FILE.gif"))
         else:
-            viewer.watch_saved(folder, interrupted, size=pixels, speed=speed)
+            viewer.watch_saved(folder, interrupted, size=pixels, speed=speed, views=view or ())
     raise typer.Exit(interrupted.status)

@@ -31,6 +31,7 @@ def run(
     size: options.Size = "1280x720",
     speed: options.Speed = 1.0,
     fps: options.Fps = None,
+    view: options.Views = None,
 ) -> None:
     """Fly each controller through a mission, and compare their costs."""
     from missions import viewer
@@ -64,13 +65,13 @@ def run(
             if video is not None:
                 with activity(lambda: _progress(comparison)):
                     try:
-                        viewer.film(comparison, video, interrupted, size=pixels, speed=speed, fps=fps)
+                        viewer.film(comparison, video, interrupted, size=pixels, speed=speed, views=view or (), fps=fps)
                         complain(printable(f"Filmed in {video}"))
                     except InputError as error:
                         complain(printable(lost_film := f"{video} was not written. {error}"))
                         comparison.fly(interrupted)
             elif not headless and not (reason := viewer.no_display()):
-                comparison = viewer.watch(comparison, begin, interrupted, size=pixels, speed=speed)
+                comparison = viewer.watch(comparison, begin, interrupted, size=pixels, speed=speed, views=view or ())
             else:
                 if not headless:
                     complain(f"No display ({reason}), so this runs headless.")

@@ -14,7 +14,7 @@ pytestmark = pytest.mark.filterwarnings("error")
 LINE = {"shape": "line", "spacing": 1}
 CLIMB = {
     "dimensions": 3,
-    "agents": {"mass": [1, 2, 3]},
+    "agents": {"count": 3, "mass": [1, 2, 3]},
     "leaders": [1],
     "maneuver": {"speed": 3, "acceleration": 3},
     "arena": {"circle": {"center": [2, 0], "radius": 6}, "ceiling": 4},

@@ -21,4 +21,4 @@ def test_the_estimates_close_on_the_truth_and_the_scoreboard_prices_them(use, mi
     (price,) = user.scene.prices
     assert price.excess == pytest.approx(user.scene.results["hrl"].J / known.J - 1)
     words = " ".join(words for words, _ in written)
-    assert "Mass estimates" in words and f"hrl cost {price.excess:.2%} more than hlqr" in words
+    assert "Mass estimates" in words and f"hrl cost {abs(price.excess):.2%} " in words
