@@ -85,10 +85,8 @@ class DirectLearner:
 
     def check_budget(self) -> None:
         """Raise `ControlError` if a cluster has no gain, and its time is spent."""
-        period, probed = self._settings.period, len(self._samples) - self._began
-        for progress in self._due if probed % 10 == 0 else ():
-            budget = self._settings.budget or max(BUDGET, 3 * period * self._needed(len(progress.cluster.members)))
-            if probed * period >= budget - INSTANT:
+        for progress in self._due if (len(self._samples) - self._began) % 10 == 0 else ():
+            if self._spent(progress.cluster):
                 raise ControlError(self.explain(progress))
 
     def explain(self, progress: Progress) -> str:
@@ -97,13 +95,24 @@ class DirectLearner:
         needed = period * self._needed(len(cluster.members))
         head = f"{cluster} had no validated gain after {period * (len(self._samples) - self._began):.1f} s of probing"
         if period * self._held(cluster) < needed:
+            allow = "Raise `budget`" if self._spent(cluster) else "Lengthen the mission"
             return (
                 f"{head}: the cluster is too large for adp in that time, as it needs at least {needed:.1f} s of "
-                "samples. Allow that in `budget` and in the mission, use smaller clusters, or use `learner: identify`."
+                f"samples. {allow}, use smaller clusters, or use `learner: identify`."
             )
         if self._settings.sensors.noisy:
             return f"{head}: there is too much noise for adp ({objection}). Use `learner: identify`."
-        return f"{head}: {objection}. Raise max_force, shorten the control period, or use `learner: identify`."
+        fixes = {
+            "raise max_force": self._settings.max_force is not None,
+            "shorten simulation.control_period": self._settings.sampled,
+        }
+        others = "".join(f", or {fix}" for fix, applies in fixes.items() if applies)
+        return f"{head}: {objection}. Use `learner: identify`{others}."
+
+    def _spent(self, cluster: Cluster) -> bool:
+        period = self._settings.period
+        budget = self._settings.budget or max(BUDGET, 3 * period * self._needed(len(cluster.members)))
+        return (len(self._samples) - self._began) * period >= budget - INSTANT
 
     def samples(self, cluster: Cluster) -> Intervals:
         """The intervals (T, agents, ...) of a cluster's members, since any of them last changed."""

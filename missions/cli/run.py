@@ -66,7 +66,7 @@ def run(
                 with activity(lambda: _progress(comparison)):
                     try:
                         viewer.film(comparison, video, interrupted, size=pixels, speed=speed, views=view or (), fps=fps)
-                        complain(printable(f"Filmed in {video}"))
+                        complain(printable(f"Filmed in {video}" + ", as far as it flew" * interrupted()))
                     except InputError as error:
                         complain(printable(lost_film := f"{video} was not written. {error}"))
                         comparison.fly(interrupted)

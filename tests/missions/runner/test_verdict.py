@@ -34,3 +34,12 @@ def test_a_plugin_that_breaks_down_has_no_cost(tmp_path, until):
     results = run_mission(LIGHT, controllers=["p"], plugins=[tmp_path / "p.py"])
     assert (results["p"].status, results["p"].J, results["p"].J_u) == ("failed", None, None)
     assert "J" not in str(results).splitlines()[1].split()
+
+
+@pytest.mark.parametrize(("duration", "budget", "named"), [(0.5, 100, "Lengthen the mission"), (5, 0.5, "`budget`")])
+def test_a_learner_without_a_gain_names_only_the_limit_that_it_met(duration, budget, named):
+    learner = {"learner": "adp", "learn": "in-flight", "budget": budget}
+    waypoints = [{"shape": "grid", "duration": duration}]
+    mission = {"agents": {"count": 4}, "start": {"shape": "grid"}, "waypoints": waypoints}
+    message = run_mission(mission | {"controllers": {"rl": learner}})["rl"].message
+    assert [words for words in ("Lengthen the mission", "`budget`", "max_force") if words in message] == [named]
