@@ -33,14 +33,18 @@ class Equations:
     """(K, d)."""
     slope: Array
     """(K, d): the change of `force` per second of further delay."""
+    drift: Array
+    """(K, d): the integral of q̇ by the positions less that by the velocities, which bounds the noise in it."""
     t: Array
     """(K,): the middle of each window."""
     spacing: float
     """Seconds from one window to the next."""
     sensor_noise: sparse.csr_array
-    """(K, K): the equations' covariance under white noise in the position or velocity, up to a factor."""
+    """(K, K): the equations' covariance under white noise of unit variance in the position or velocity."""
     force_noise: sparse.csr_array
     """(K, K): likewise under a white unlogged force."""
+    reading_noise: float
+    """The length of that noise in one reading, at most: as if the motion from row to row were all noise."""
 
 
 class Balance:
@@ -58,6 +62,8 @@ class Balance:
             path.c[-1] -= self.rows.values[0]  # map coordinates would cost the integral its digits
             position = self._rates(path.antiderivative()(self.rows.t))
         self.motion = np.diff(np.column_stack([clock, position, velocity]), axis=0)
+        d, means = position.shape[1], (velocity[1:] + velocity[:-1]) / 2
+        self._drift = (self.motion[:, 1 : 1 + d] - self.motion[:, :1] * means) * velocities
         self.period = float(np.median(np.diff(self.rows.t)))
         self.duration = float(self.motion[:, 0].clip(max=10 * self.period).sum())  # without the long pauses
         reach = 1 if velocities else 2
@@ -70,19 +76,21 @@ class Balance:
         """The right sides of the unwindowed equations, if the force acts `delay` seconds after it is logged."""
         return self._steps(self._impulse, delay) + self._disturbance
 
-    def equations(self, spacing: float, delay: float) -> Equations:
+    def equations(self, spacing: float, delay: float, known: Mask | None = None) -> Equations:
         """Under windows `spacing` seconds apart and four times as wide; with a spacing of 0, under none."""
-        windows = self.windows(spacing, self.known(spacing, delay, delay))
+        windows = self.windows(spacing, self.known(spacing, delay, delay) if known is None else known)
         nudge, sensor = self.period / 10, windows @ self._sensitivity
         slope = (self.force(delay + nudge) - self.force(delay - nudge)) / (2 * nudge)
         return Equations(
             windows @ self.motion,
             windows @ self.force(delay),
             windows @ slope,
+            windows @ self._drift,
             windows @ self.t / windows.sum(axis=1),
             spacing or self.period,
             sensor @ sensor.T,
             (windows * self.motion[:, 0]).tocsr() @ windows.T,
+            self._reading_noise,
         )
 
     def windows(self, spacing: float, known: Mask) -> sparse.csr_array:
@@ -127,6 +135,12 @@ class Balance:
         if self.track.disturbance is None or self.track.impulse is not None:
             return 0.0
         return self._steps(self._sampled(self.track.disturbance.spline().antiderivative()), 0.0)
+
+    @cached_property
+    def _reading_noise(self) -> float:
+        gains = np.sqrt(self._sensitivity.power(2).sum(axis=1))
+        lengths = np.linalg.norm(self.motion[:, -self._drift.shape[1] :], axis=1) / gains
+        return float(np.quantile(lengths, 0.6))  # about a Gaussian vector's root mean square, but deaf to spikes
 
     @cached_property
     def _sensitivity(self) -> sparse.csr_array:

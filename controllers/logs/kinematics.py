@@ -9,7 +9,7 @@ from controllers.logs.fit import FEWEST_ROWS, SIGNIFICANT
 from controllers.logs.track import Series
 from formation.arrays import Array, Mask
 
-_NEIGHBOURHOOD, _JUMP = 15, 6.0
+_NEIGHBOURHOOD, _JUMP = 15, 8.0
 """Hampel's filter: a row is a spike if it is so many usual steps from the median of so many rows about it."""
 _ALIGNED = 0.95
 """The cosine above which two signals differ mainly in size. Noise that leaves this much distorts the size by 5%."""
@@ -46,7 +46,7 @@ def tracked(position: Series) -> tuple[Mask, int]:
     spikes = np.linalg.norm(readings - middle, axis=1) > _JUMP * usual
     expected = np.column_stack([np.interp(position.t, times[~spikes], axis) for axis in readings[~spikes].T])
     kept[kept] = ~spikes
-    astray = np.linalg.norm(q - expected, axis=1) > np.interp(position.t, times, usual) / 2
+    astray = np.linalg.norm(q - expected, axis=1) > np.interp(position.t, times, usual)
     return kept, int((~kept & astray & (position.t > times[0])).sum())
 
 

@@ -8,11 +8,12 @@ import numpy as np
 
 from controllers.gains import Gain
 from controllers.logs.design import gain_from_fits
-from controllers.logs.fit import fit_tracks
+from controllers.logs.fleet import fit_tracks
 from controllers.logs.intervals import shared_intervals
 from learning import LearningError
 from missions.errors import InputError, Problem
-from missions.logs.physics import checked, findings, shortcoming
+from missions.logs.findings import findings
+from missions.logs.physics import checked, shortcoming
 from missions.logs.stated import Stated
 from missions.logs.tracks import read_tracks
 from missions.results.setup import gain_arrays
