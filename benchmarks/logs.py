@@ -9,7 +9,6 @@ import numpy as np
 
 from benchmarks.flight_logs import Conditions, fly, write_csv
 from benchmarks.measure import report
-from learning import LearningError
 from missions.logs.gains import gains_from_log
 from missions.logs.stated import Stated
 
@@ -29,27 +28,27 @@ KINDS = {
 
 
 def trial(seed, conditions, folder):
-    """The errors of M and C over the mass, and of each of their entries over its standard error; None if refused."""
+    """The errors of M and C over the mass, and of each of their entries over its standard error; and the gain's."""
     random = np.random.default_rng([seed, 1])
     d, mass = 2 + seed % 2, np.exp(random.uniform(np.log(0.03), np.log(500)))
     delay = int(random.integers(-32, 33)) if conditions.steady else 0
     flight = fly(seed, replace(conditions, dimensions=d, mass=mass, delay=delay))
     point = {"points": [[0] * d]}
-    mission = {"dimensions": d, "start": point, "waypoints": [point], "controllers": ["hrl"]}
+    mission = {"dimensions": d, "start": point, "waypoints": [point], "controllers": {"hrl": {"accuracy": 0.5}}}
     (folder / "m.yaml").write_text(str(mission), encoding="utf-8")
-    try:
-        _, found = gains_from_log(folder / "m.yaml", [write_csv(folder / "log.csv", {1: flight})], None, Stated(), [])
-    except LearningError:
-        return None
+    _, found = gains_from_log(folder / "m.yaml", [write_csv(folder / "log.csv", {1: flight})], None, Stated(), [])
     misses = np.abs([found["mass"][0] - flight.mass, found["damping"][0] - flight.damping])
-    return misses.max(axis=(1, 2)) / mass, (misses / [found["mass_error"][0], found["damping_error"][0]]).ravel()
+    scores = misses / [found["mass_error"][0], found["damping_error"][0]]
+    return misses.max(axis=(1, 2)) / mass, scores.ravel(), found["validation_error"][0]
 
 
 def series(name, seeds):
     with tempfile.TemporaryDirectory() as folder:
-        trials = [found for seed in range(seeds) if (found := trial(seed, KINDS[name], Path(folder)))]
-    worst, scores = np.max([errors for errors, _ in trials], axis=0), np.concatenate([z for _, z in trials])
-    yield f"{name}: refused, of {seeds}", seeds - len(trials)
+        errors, scores, validation = zip(
+            *(trial(seed, KINDS[name], Path(folder)) for seed in range(seeds)), strict=True
+        )
+    worst, scores = np.max(errors, axis=0), np.concatenate(scores)
+    yield f"{name}: refused at the default accuracy, of {seeds}", sum(error > 0.02 for error in validation)
     yield f"{name}: worst error of M, %", 100 * worst[0]
     yield f"{name}: worst error of C over M, %/s", 100 * worst[1]
     yield f"{name}: entries within one standard error, %", 100 * np.mean(scores < 1)

@@ -3,28 +3,28 @@
 A log does not say how noisy it is, so windows of every width are tried, and the fit with the least error is kept.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
+from controllers.logs.delay import SPACING, clock_offset, rough_delay
 from controllers.logs.equations import Balance
-from controllers.logs.regression import Solution, solve, unexplained_share
+from controllers.logs.regression import Solution, solve
 from controllers.logs.track import Reading, Track
 from formation.arrays import Array
 
 SIGNIFICANT = 4.0
 """Standard errors by which a finding must differ from chance. A fleet's log is asked hundreds of such questions."""
-LONGEST_DELAY = 1.0
-"""Seconds, either way, over which a delay is looked for."""
 FEWEST_ROWS = 30
 _SHARP_DELAY = 0.005
 """A delay's error τ moves C by M ω² τ. Past 5 ms that outweighs the default accuracy, at the few rad/s of a flight."""
 _VISIBLE = 0.25
 """The largest unexplained share of power at which a signal counts as seen: twice the noise, in amplitude."""
+_WELL_EXPLAINED = 0.01
+"""The unexplained share under which no other clock is looked for: a tenth, in amplitude."""
 EXACT = 1e-7
 """A relative error that no other fit need improve."""
-_FIRST_SPACING = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,18 +95,25 @@ def fit_track(track: Track, reading: Reading, delay: float | None) -> Fit | None
     if delay is not None:
         return _best(balances, delay, free=False)
     both = list(balances)
-    free = _best(iter(both), _rough_delay(both[-1]), free=True)
-    if free and free.delay_error is not None and free.delay_error < max(_SHARP_DELAY, abs(free.delay) / SIGNIFICANT):
-        return free
-    return _best(iter(both), 0.0, free=False)
+    near = _with_delay(both, 0.0) or _best(both, 0.0, free=False)
+    if near and near.solution.estimate.unexplained < _WELL_EXPLAINED:
+        return near
+    far = _with_delay(both, clock_offset(both[-1]))
+    return far if far and (near is None or far.error < near.error / 2) else near
 
 
-def _best(balances: Iterator[Balance], delay: float, free: bool) -> Fit | None:
+def _with_delay(balances: list[Balance], near: float) -> Fit | None:
+    """The fit with the delay among its unknowns, if that comes out either precise or clearly not zero."""
+    fit = _best(balances, rough_delay(balances[-1], near), free=True)
+    return fit if fit and (fit.delay_error or 0.0) < max(_SHARP_DELAY, abs(fit.delay) / SIGNIFICANT) else None
+
+
+def _best(balances: Iterable[Balance], delay: float, free: bool) -> Fit | None:
     best = None
     for balance in balances:
         widest = np.log2(max(balance.duration / 15 / balance.period, 2))  # fewer windows than 15 determine nothing
         spacings = balance.period * 2.0 ** np.arange(1, widest + 0.5)
-        for spacing in [0.0, *sorted(spacings, key=lambda one: abs(np.log(one / _FIRST_SPACING)))]:
+        for spacing in [0.0, *sorted(spacings, key=lambda one: abs(np.log(one / SPACING)))]:
             fit = _fit(balance, spacing, best.delay if best else delay, free)
             if fit and (best is None or fit.error < best.error):
                 best = fit
@@ -121,22 +128,9 @@ def _fit(balance: Balance, spacing: float, delay: float, free: bool) -> Fit | No
         if solution is None or solution.estimate.delay_unexplained > _VISIBLE:
             return None
         delay, error = delay + solution.delay, solution.estimate.delay_error
-        if abs(solution.delay) <= max(error, 1e-8):
+        if abs(solution.delay) <= max(error, 1e-8, abs(np.spacing(delay))):
             return Fit(solution, delay, error if free else None, spacing, balance.velocities)
     return None
-
-
-def _rough_delay(balance: Balance) -> float:
-    """Where to start from: the best of a grid of delays if that halves the misfit, and else 0."""
-    spacing, reach = max(_FIRST_SPACING, 2 * balance.period), min(LONGEST_DELAY, balance.duration / 10)
-    windows = balance.windows(spacing, balance.known(spacing, -reach, reach))
-    motion, delays = windows @ balance.motion, np.linspace(-reach, reach, 21)
-    if len(motion) < 2 * motion.shape[1]:
-        return 0.0
-    whole = windows.sum(axis=1) > 0.9 * np.median(windows.sum(axis=1))  # those that a gap cuts short are noisy
-    basis = np.linalg.qr(motion[whole])[0]
-    misfits = [unexplained_share(basis, (windows @ balance.force(delay))[whole]).sum() for delay in delays]
-    return float(delays[np.argmin(misfits)]) if min(misfits) < misfits[10] / 2 else 0.0
 
 
 def _split(coefficients: Array) -> tuple[Array, Array, Array]:

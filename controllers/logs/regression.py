@@ -108,6 +108,9 @@ def _halfway(white: Weighted, delay: float | None, spacing: float) -> Estimate:
     scale = np.sqrt(1 - 1 / len(starts))
     without_block = np.linalg.pinv(moments - _by_block(instruments, basis, starts))
     deviations = -scale * back @ without_block @ _by_block(instruments, residual, starts)
+    spare = len(residual) - len(triangle)
+    classical = np.outer(np.linalg.norm(back, axis=1), np.linalg.norm(residual, axis=0)) / np.sqrt(spare)
+    deviations *= _shortfall(deviations, classical)
     if delay is None:
         return Estimate(back @ fitted, deviations, bias, unexplained)
 
@@ -116,6 +119,7 @@ def _halfway(white: Weighted, delay: float | None, spacing: float) -> Estimate:
     size, noise = _norm(telling), _norm(residual)
     powers, pulls = (np.add.reduceat((telling * other).sum(axis=1), starts) for other in (telling, residual))
     shifts = scale * pulls / np.maximum(size**2 - powers, 1e-9 * size**2)
+    shifts *= _shortfall(shifts, noise / size / np.sqrt(d * spare))
     noise_rate = _norm(np.diff(residual, axis=0)) / noise / spacing
     force_rate = _norm(white.slope) / _norm(_remainder(basis[:, :1], force))
     false_part = max(max(noise_rate, force_rate) * noise, _norm(white.drift @ response[1 : 1 + d]))  # of `telling`
@@ -124,6 +128,11 @@ def _halfway(white: Weighted, delay: float | None, spacing: float) -> Estimate:
     deviations, bias = deviations + shifts[:, None, None] * response, np.hypot(bias, delay_bias * response)
     delay_error = float(np.hypot(np.linalg.norm(shifts), delay_bias))
     return Estimate(back @ fitted, deviations, bias, unexplained, delay_error, delay_unexplained)
+
+
+def _shortfall(deviations: Array, classical: Array) -> Array:
+    """The factor that raises a jackknife's error to the textbook one. With few blocks, it may be smaller by chance."""
+    return np.maximum(classical / np.maximum(np.linalg.norm(deviations, axis=0), 1e-100), 1)
 
 
 def _sensor_limited(equations: Equations) -> bool:

@@ -47,7 +47,8 @@ def _steady_force(fit: Fit) -> str:
 def _delay(fit: Fit) -> str:
     if fit.delay_error is None or abs(fit.delay) < max(SIGNIFICANT * fit.delay_error, _NEGLIGIBLE):
         return ""
-    return f"it acts {1000 * abs(fit.delay):.3g} ms {'after' if fit.delay > 0 else 'before'} its row"
+    size = f"{1000 * abs(fit.delay):.3g} ms" if abs(fit.delay) < 1 else f"{abs(fit.delay):.3f} s"
+    return f"it acts {size} {'after' if fit.delay > 0 else 'before'} its row"
 
 
 def _episodes(fit: Fit) -> list[float]:

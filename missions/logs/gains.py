@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from controllers.flight.stages import UnstableGain, verified_gain
 from controllers.gains import Gain
-from controllers.logs.design import gain_from_fits
+from controllers.logs.design import local_gains, model
 from controllers.logs.fleet import fit_tracks
 from controllers.logs.intervals import shared_intervals
 from learning import LearningError
@@ -18,7 +19,7 @@ from missions.logs.stated import Stated
 from missions.logs.tracks import read_tracks
 from missions.results.setup import gain_arrays
 from missions.results.writing import atomically
-from missions.runner.laws import refines, stages_of
+from missions.runner.laws import stages_of
 from missions.spec import ControllerPlan, Plan, load_mission, make_plan
 from missions.spec.keys.controllers import Hierarchical, Learning
 
@@ -28,7 +29,7 @@ _ESTIMATES = ("mass", "mass_error", "damping", "damping_error", "steady_force", 
 
 
 def gains_from_log(
-    source: str, logs: Sequence[Path], controller: str | None, stated: Stated, notes: list[str]
+    source: str | Path, logs: Sequence[Path], controller: str | None, stated: Stated, notes: list[str]
 ) -> tuple[Gain, dict[str, Any]]:
     """The gain for the first waypoint's graph and leaders, and a summary; `LearningError` if it is in doubt.
 
@@ -46,24 +47,31 @@ def gains_from_log(
     notes += findings(found, dict(zip(tracks, fits, strict=True)), stated.delay is not None)
 
     intervals = shared_intervals(list(tracks.values()), fits, found.reading) if learner == "adp" else None
-    learned = gain_from_fits(fits, stage, world.control_period, refines(planned.spec), intervals, notes)
-    for cluster, error in zip(stage.hierarchy.clusters, learned.validation_errors, strict=True):
-        if not error <= settings.accuracy:
+    results = local_gains(fits, stage.hierarchy, settings.accuracy, intervals)
+    for cluster, result in zip(stage.hierarchy.clusters, results, strict=True):
+        if result.K is None and intervals:
+            raise LearningError(f"{cluster}: {result.objection}. adp needs a clean log: use `learner: identify`.")
+        if result.K is None:
             worst = max(cluster.members, key=lambda member: fits[member].error)
-            cause = f"{who[worst]} is the least certain: {shortcoming(fits[worst])}. Or accept a larger `accuracy`."
-            cause = "adp needs a log without noise. Use `learner: identify`." if intervals else cause
-            raise LearningError(f"The gain's validation error is {error:.2%}, above {settings.accuracy:.2%}; {cause}")
+            cause = f"The least certain is {who[worst]}: {shortcoming(fits[worst])}"
+            objection = result.objection.replace("on the held-out samples", "within a standard error of the estimates")
+            raise LearningError(f"{cluster}: {objection}. {cause}. Or accept a larger `accuracy`.")
+    gains, lighter = [result.K for result in results if result.K is not None], model(fits, heavier=-1)
+    try:
+        gain = verified_gain(*model(fits), stage, world.control_period, notes, gains, also=[lighter])
+    except UnstableGain as error:
+        raise LearningError(f"On the estimates, {error}.") from None
     if len({leg.cost for leg in world.legs}) > 1:
         notes.append("the gain is for the first waypoint's graph and leaders")
-    return learned.gain, {
+    return gain, {
         "version": VERSION,
         "status": "ok",
         "learner": learner,
         "force": "held" if found.reading == "sparse" else found.reading,
-        "links": learned.gain.links,
+        "links": gain.links,
         "clusters": [(cluster.members + 1).tolist() for cluster in stage.hierarchy.clusters],
-        "iterations": list(learned.iterations),
-        "validation_error": list(learned.validation_errors),
+        "iterations": [len(result.changes) for result in results],
+        "validation_error": [result.validation_error for result in results],
         "ids": list(tracks),
         **{name: np.array([getattr(fit, name) for fit in fits]).tolist() for name in _ESTIMATES},
         "delay_error": [fit.delay_error for fit in fits],
@@ -78,7 +86,7 @@ def save_gains(path: Path, gain: Gain, summary: dict[str, Any]) -> None:
         np.savez(file, **gain_arrays(gain.matrix()), **estimates)
 
 
-def _planned(source: str, controller: str | None) -> tuple[Plan, ControllerPlan]:
+def _planned(source: str | Path, controller: str | None) -> tuple[Plan, ControllerPlan]:
     """The mission's plan for the controller named, or else for the first that learns or has clusters."""
     mission = load_mission(source, plugin_types=None)
     specs = mission.controllers
@@ -87,5 +95,5 @@ def _planned(source: str, controller: str | None) -> tuple[Plan, ControllerPlan]
     planned = plan.controllers[plan.runs[0]]
     if not isinstance(planned.spec, Learning | Hierarchical):
         what = f"{planned.name} is not a law that can be learned"
-        raise InputError(Problem(what, "Name an hrl or rl controller", source))
+        raise InputError(Problem(what, "Name an hrl or rl controller", str(source)))
     return plan, planned

@@ -22,6 +22,12 @@ def checked(fit: Fit | None, track: Track, who: str) -> Fit:
         raise LearningError(f"{who}: too little excitation: only {rows} rows show it moving under a force. {_MOVE}.")
     if not np.ptp(track.force.values, axis=0).any() and not track.disturbance:
         raise LearningError(f"{who}: too little excitation: its logged force never changes. Check that column.")
+    seen, pushed = track.position.t, track.force.t
+    if fit is None and (seen[0] > pushed[-1] or pushed[0] > seen[-1]):
+        raise LearningError(
+            f"{who}: its positions begin {seen[0] - pushed[0]:.3f} s after its forces, and no shift of the clock was "
+            "found under which they fit. Check that they are of one flight, or state the shift with --delay."
+        )
     if fit is None:
         raise LearningError(f"{who}: too little excitation to determine its model. {_MOVE}.")
     mass = fit.raw_mass

@@ -29,7 +29,6 @@ def read_tracks(
     for name, its_own in robots.items():
         track = Track(**{signal: Series(s.t - start, s.values) for signal, s in _joined(name, its_own).items()})
         if track.impulse is None:  # our own runs lose no markers
-            _check_overlap(track, its_own, stated.delay or 0.0)
             kept, lost[name] = tracked(track.position)
             track = replace(track, position=track.position[kept], force=_powered(track.force))
             if velocity := track.velocity:
@@ -73,13 +72,6 @@ def _joined(name: str, recordings: list[Recording]) -> dict[str, Series]:
             later = later[later.t > earlier.t[-1]] if len(earlier) else later
             signals[signal] = Series(np.append(earlier.t, later.t), np.vstack([earlier.values, later.values]))
     return signals
-
-
-def _check_overlap(track: Track, recordings: list[Recording], delay: float) -> None:
-    seen, pushed = track.position.t[[0, -1]], track.force.t[[0, -1]]
-    if seen[0] > pushed[1] + delay or pushed[0] + delay > seen[1]:
-        what = f"the forces begin {pushed[0] - seen[0]:,.3f} s after the positions, and the two share no time"
-        raise refusal(recordings[-1].path, what, "Log both on one clock, or add to the forces' clock with --delay")
 
 
 def _powered(force: Series) -> Series:
