@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from controllers.logs.delay import SPACING, clock_offset, rough_delay
+from controllers.logs.delay import SPACING, clock_offset, small_delay
 from controllers.logs.equations import Balance
 from controllers.logs.regression import Solution, solve
 from controllers.logs.track import Reading, Track
@@ -95,16 +95,16 @@ def fit_track(track: Track, reading: Reading, delay: float | None) -> Fit | None
     if delay is not None:
         return _best(balances, delay, free=False)
     both = list(balances)
-    near = _with_delay(both, 0.0) or _best(both, 0.0, free=False)
+    near = _with_delay(both, small_delay(both[-1])) or _best(both, 0.0, free=False)
     if near and near.solution.estimate.unexplained < _WELL_EXPLAINED:
         return near
     far = _with_delay(both, clock_offset(both[-1]))
     return far if far and (near is None or far.error < near.error / 2) else near
 
 
-def _with_delay(balances: list[Balance], near: float) -> Fit | None:
+def _with_delay(balances: list[Balance], guess: float) -> Fit | None:
     """The fit with the delay among its unknowns, if that comes out either precise or clearly not zero."""
-    fit = _best(balances, rough_delay(balances[-1], near), free=True)
+    fit = _best(balances, guess, free=True)
     return fit if fit and (fit.delay_error or 0.0) < max(_SHARP_DELAY, abs(fit.delay) / SIGNIFICANT) else None
 
 

@@ -17,7 +17,7 @@ def findings(found: Fits, fits: dict[str, Fit], delay_stated: bool) -> list[str]
     if steady := [f"{force} on robot {name}" for name, fit in fits.items() if (force := _steady_force(fit))]:
         notes.append(f"a steady force that the log lacks was allowed for: {listed(steady)}")
     if delays := [f"{delay} on robot {name}" for name, fit in fits.items() if (delay := _delay(fit))]:
-        notes.append(f"the force was logged early or late, and this delay was allowed for: {listed(delays)}")
+        notes.append(f"a delay of the force was allowed for (positive if it acts after its row): {listed(delays)}")
     estimated = not delay_stated and found.reading != "integrated"
     if blind := [name for name, fit in fits.items() if estimated and fit.delay_error is None]:
         notes.append(
@@ -47,8 +47,7 @@ def _steady_force(fit: Fit) -> str:
 def _delay(fit: Fit) -> str:
     if fit.delay_error is None or abs(fit.delay) < max(SIGNIFICANT * fit.delay_error, _NEGLIGIBLE):
         return ""
-    size = f"{1000 * abs(fit.delay):.3g} ms" if abs(fit.delay) < 1 else f"{abs(fit.delay):.3f} s"
-    return f"it acts {size} {'after' if fit.delay > 0 else 'before'} its row"
+    return f"{1000 * fit.delay:.3g} ms" if abs(fit.delay) < 0.999 else f"{fit.delay:.3f} s"
 
 
 def _episodes(fit: Fit) -> list[float]:

@@ -35,7 +35,9 @@ def checked(fit: Fit | None, track: Track, who: str) -> Fit:
     if not fit.raw_mass_error.max() < ROUGH * sizes[-1]:
         raise LearningError(f"{who}: {shortcoming(fit)}.")
     if fault := _frame_fault(fit):
-        raise LearningError(f"{who}: the mass comes out as {_shown(mass)} kg, which {fault}.")
+        misfit = fit.solution.estimate.unexplained > ROUGH**2 and not fit.solution.sensor_limited
+        besides = f" Besides, {shortcoming(fit)}." if misfit else ""
+        raise LearningError(f"{who}: the mass comes out as {_shown(mass)} kg, which {fault}.{besides}")
     if fit.delay_error is None and negative_damping(fit) > ROUGH:
         raise LearningError(
             f"{who}: the damping comes out as {_shown(fit.damping)} N s/m, which is negative, as when the force has a "

@@ -73,10 +73,10 @@ def test_motion_capture_with_y_up_beside_a_ros_topic_of_forces(learn):
     np.savetxt("wrench.csv", rows, delimiter=",", header="%time" + ",field.force.{}" * 3, comments="")
     Path("wrench.csv").write_text(Path("wrench.csv").read_text().format(*"xyz"))
     options = "--log take.csv --log wrench.csv"
-    assert "share no time" in learn(options=options, count=1, dimensions=3).err
-    assert "--y-up" in learn(options=options + " --delay -1.7e9", count=1, dimensions=3).err
-    done = learn(options=options + " --delay -1.7e9 --y-up", count=1, dimensions=3)
+    assert "--y-up" in learn(options=options, count=1, dimensions=3).err
+    done = learn(options=options + " --y-up", count=1, dimensions=3)
     assert_true(done, seen, within=1e-3)
+    assert done.json["delay"] == pytest.approx([-1.7e9], abs=1e-3)
     assert "cf with wrench" in done.json["notes"][0]
     assert "its weight" in done.json["notes"][1]
 
@@ -88,9 +88,7 @@ def test_all_flaws_together_give_the_gain_of_the_true_model(learn):
     assert done.json["delay"] == pytest.approx([0.08, -0.06], abs=1e-3)
     for topic in "lost markers", "steady force", "delay":
         assert any(topic in note for note in done.json["notes"])
-    agents = {
-        key: [((a + a.T) / 2).tolist() for a in (getattr(f, key) for f in flights)] for key in ("mass", "damping")
-    }
+    agents = {key: [getattr(one, key).round(9).tolist() for one in flights] for key in ("mass", "damping")}
     true = run_mission("m.yaml", controllers=["hlqr"], overrides={"agents": {"count": 2} | agents})["hlqr"]
     assert np.load("gains.npz")["K"] == pytest.approx(true.K, abs=0.01)
 
