@@ -13,6 +13,7 @@ NAMES = (
     "worlds",
     "design",
     "learning",
+    "logs",
     "decomposition",
     "safety",
     "window",

@@ -146,11 +146,6 @@ def _tell(notes: list[str], note: str) -> None:
         notes.append(note)
 
 
-def refined(gain: Gain, A: Array, B: Array, stage: Stage, period: float | None, notes: list[str]) -> Gain:
-    """The local or refined gain that `stage` asks for in place of the paper's `gain`, or else that."""
-    return _better_gain([(A, B)], stage, gain, period, notes, True) or gain
-
-
 def model_gain(fleet: Fleet, stage: Stage, period: float | None, notes: list[str]) -> Gain:
     """lqr or hlqr. The paper's gain flies even if it is unstable at this period, and the run's outcome says so."""
     model = fleet.state_space()

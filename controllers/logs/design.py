@@ -12,7 +12,7 @@ from controllers.limits import ADP_STATES
 from controllers.logs.fit import Fit
 from formation.agents import state_space
 from learning import LearningError
-from learning.lesson import Exercise, Lesson, learn
+from learning.cluster import LocalGain, LocalProblem, learn_local_gain
 from learning.samples import Intervals
 
 
@@ -25,7 +25,7 @@ def model(fits: Sequence[Fit], heavier: float = 0.0) -> Model:
 
 def local_gains(
     fits: Sequence[Fit], hierarchy: Hierarchy, accuracy: float, intervals: Sequence[Intervals] | None = None
-) -> list[Lesson]:
+) -> list[LocalGain]:
     """Step 1 of Algorithm 1: each cluster's gain, from the estimates or, given `intervals`, directly by adp.
 
     It is validated on agents that are a standard error heavier and less damped, since both raise the gain on velocity.
@@ -35,9 +35,8 @@ def local_gains(
     for cluster in hierarchy.clusters:
         training = _side_by_side(cluster, intervals) if intervals else stack(members(agents, cluster))
         pd_law = linalg.block_diag(*(np.hstack([fits[i].mass, 2 * fits[i].mass]) for i in cluster.members))
-        results.append(
-            learn(Exercise(cluster.Q, cluster.R, training, stack(members(doubted, cluster)), accuracy, pd_law))
-        )
+        problem = LocalProblem(cluster.Q, cluster.R, training, stack(members(doubted, cluster)), accuracy, pd_law)
+        results.append(learn_local_gain(problem))
     return results
 
 

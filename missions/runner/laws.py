@@ -124,7 +124,3 @@ def choose_learner(spec: keys.Learning, stages: list[Stage], world: World, rehea
 
 def feeds_forward(spec: keys.Optimal, world: World) -> bool:
     return world.tracks if spec.feedforward is None else spec.feedforward
-
-
-def refines(spec: keys.AnyController) -> bool:
-    return isinstance(spec, keys.Hierarchical) and (spec.refine or spec.hops is not None)
