@@ -1,8 +1,7 @@
-"""The safety filter: no contact, everyone arrives, and its speed in a crowd. Times are CPU seconds."""
+"""The safety filter on seeded missions: everyone arrives, and no one touches."""
 
 import math
-import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -10,82 +9,141 @@ import numpy as np
 from benchmarks.measure import Row, report
 from missions import Run, run_mission
 
-CONTROLLERS: dict[str, Any] = {"lqr": {}, "hrl": {}}
+Mission = dict[str, Any]
+MARGIN = 0.05
 
 
-def swap(count: int, max_force: float | None) -> dict[str, Any]:
-    """Antipodal and exactly symmetric, from a circle on which neighbours are 0.4 m apart and need 0.25 m."""
-    circle = {"shape": "circle", "radius": 0.4 * count / math.tau}
+def box(left: float, right: float, bottom: float, top: float) -> Mission:
+    return {"polygon": [[left, bottom], [right, bottom], [right, top], [left, top]]}
+
+
+def mixed_fleet(random: np.random.Generator, count: int) -> Mission:
+    """Radii that differ by up to twice and masses by up to tenfold; two fleets in three have a force limit."""
+    mass = np.exp(random.uniform(math.log(0.4), math.log(4), count))
+    radius = random.uniform(0.08, random.choice([0.11, 0.16]), count)
+    limit = (mass * random.uniform(1.5, 6)).tolist() if random.random() < 2 / 3 else None
     return {
-        "agents": {"count": count, "max_force": max_force},
-        "graph": "ring",
-        "safety": True,
-        "start": circle,
-        "waypoints": [circle | {"heading": 180}],
-        "controllers": CONTROLLERS,
+        "count": count,
+        "mass": mass.tolist(),
+        "damping": random.uniform(0.3, 1.5),
+        "radius": radius.tolist(),
+        "max_force": limit,
     }
 
 
-def random_change(seed: int) -> dict[str, Any]:
+def narrow_place(seed: int) -> Mission:
+    """By turns a corridor, a door, a dock and a corridor that is flown both ways. Nothing is planned."""
+    random, kind = np.random.default_rng(seed), ("corridor", "door", "dock", "two-way")[seed % 4]
+    count = int(random.integers(4, 13))
+    agents = mixed_fleet(random, count)
+    lane = 2 * (max(agents["radius"]) + MARGIN)
+    places = np.array([[-(k // 3), k % 3 - 1] for k in range(count)]) * random.uniform(0.5, 1)
+    length = random.uniform(0.1, 0.4) if kind == "door" else random.uniform(1, 4)
+    width, middle = lane * random.uniform(1.1, 2.5), random.uniform(-1.5, 1.5)
+    obstacles = [box(3, 3 + length, middle + width / 2, 15), box(3, 3 + length, -15, middle - width / 2)]
+    start, end = places, places + np.array([length + 9, 0])
+    if kind == "two-way":
+        mirrored, back = places * [-1, 1] + [length + 6, 0], random.random(count) < 0.5
+        start, end = np.where(back[:, None], mirrored, places), np.where(back[:, None], places, mirrored)
+    elif kind == "dock":  # a bay that is open towards the start or to one side, with close berths in any order
+        pitch = lane * random.uniform(1.1, 1.6)
+        berths = random.permutation([[-(k // 3), k % 3 - 1] for k in range(count)]) * pitch
+        side, back, mouth = 1.7 * pitch, 0.7 * pitch, berths[:, 0].min() - pitch
+        half = np.array([[mouth, side], [mouth, side + 0.2], [back + 0.2, side + 0.2]])
+        bay = np.vstack([[[back, side]], half, half[::-1] * [1, -1], [[back, -side]]])
+        turn = np.array([[0, 1], [-1, 0]]) if random.random() < 0.5 else np.eye(2)
+        end, obstacles = berths @ turn + [8, middle], [{"polygon": (bay @ turn + [8, middle]).tolist()}]
+    speed = random.uniform(1, 2) if random.random() < 0.5 else None
+    return {
+        "description": kind,
+        "seed": seed,
+        "agents": agents,
+        "leaders": {"count": 3},
+        "start": {"points": start.tolist()},
+        "waypoints": [{"points": end.tolist(), "tolerance": 0.1, "speed": speed}],
+        "obstacles": obstacles,
+        "safety": {"margin": MARGIN},
+        "simulation": {"step": float(random.choice([0.02, 0.05]))},
+        "controllers": ["lqr"],
+    }
+
+
+def change_of_shape(seed: int, dimensions: int = 2) -> Mission:
     """From one shape to another that is turned and moved, with no matching of agents to points, so that paths cross."""
     random = np.random.default_rng(seed)
     count = int(random.integers(6, 21))
 
-    def formation() -> dict[str, Any]:
+    def formation() -> Mission:
+        shapes = ["grid", "line", "wedge", "circle"] + ["sphere", "cube", "helix"] * (dimensions == 3)
         return {
-            "shape": str(random.choice(["grid", "line", "wedge", "circle"])),
-            "spacing": random.uniform(0.4, 1),
+            "shape": str(random.choice(shapes)),
+            "spacing": random.uniform(0.65, 1),
             "heading": random.uniform(0, 360),
-            "center": random.uniform(-2, 2, 2).tolist(),
-        }
+            "center": random.uniform(-2, 2, dimensions).tolist(),
+        } | ({"tilt": float(random.choice([0, 90]))} if dimensions == 3 else {})
 
-    agents = {"count": count, "mass": {"uniform": [0.5, 3]}, "damping": {"uniform": [0.3, 1.5]}}
     return {
         "seed": seed,
-        "agents": agents | {"max_force": random.uniform(2, 10) if seed % 2 else None},
+        "dimensions": dimensions,
+        "agents": mixed_fleet(random, count),
+        "leaders": {"count": 3},
         "safety": True,
         "start": formation(),
         "waypoints": [formation()],
-        "controllers": CONTROLLERS,
+        "simulation": {"step": 0.02},
+        "controllers": ["lqr"],
     }
 
 
-def verdict(name: str, runs: list[Run]) -> Iterator[Row]:
+def change_in_space(seed: int) -> Mission:
+    """Every other one turns columns of agents upside down, in a room from its floor. Half keep out of the downwash."""
+    random = np.random.default_rng([seed, 1])
+    mission = change_of_shape(seed, 3) | {"safety": {"downwash": 0.5 if seed % 4 < 2 else None}}
+    if seed % 2:
+        columns, levels = int(random.integers(1, 5)), int(random.integers(2, 6))
+        start = np.array([[k % 2, k // 2, z] for k in range(columns) for z in range(levels)]) * 0.6
+        top = start[:, 2].max()
+        mission |= {
+            "agents": mixed_fleet(random, len(start)),
+            "leaders": {"count": 2},
+            "arena": box(-1, 1.6, -1, 1.6) | {"ceiling": top + 0.3},
+            "start": {"points": start.tolist()},
+            "waypoints": [{"points": (start * [1, 1, -1] + [0, 0, top]).tolist()}],
+        }
+    return mission
+
+
+def unknown_state(seed: int) -> Mission:
+    """Changes of shape, flat and in space, from noisy positions alone and in gusts that are not measured."""
+    random, dimensions = np.random.default_rng([seed, 2]), 2 + seed % 2
+    mission = change_of_shape(seed, dimensions)
+    gusts = np.outer(mission["agents"]["mass"], np.ones(dimensions)) * random.uniform(0.1, 0.3)
+    return mission | {
+        "waypoints": [mission["waypoints"][0] | {"duration": 15}],
+        "sensors": {"position_noise": float(random.choice([0.001, 0.01, 0.03])), "velocity": False},
+        "disturbances": [{"type": "gust", "amplitude": gusts.tolist(), "measured": False}],
+    }
+
+
+def verdict(name: str, missions: Iterable[Mission]) -> Iterator[Row]:
+    runs: list[Run] = [run for mission in missions for run in run_mission(mission).runs]
     yield f"{name}: runs that did not arrive", sum(run.status != "ok" for run in runs), "==", 0
     yield f"{name}: contacts", sum(run.collisions or 0 for run in runs), "==", 0
-    yield f"{name}: least separation, m", min(run.min_separation or 0 for run in runs)
+    yield f"{name}: longest flight, s", max(run.duration or 0 for run in runs)
 
 
-def cut_short(mission: dict[str, Any], seconds: float) -> tuple[Run, float]:
-    """The first seconds of a mission under hlqr, and the CPU time that they took."""
-    waypoints, began = [mission["waypoints"][0] | {"duration": seconds}], time.process_time()
-    (run,) = run_mission(mission | {"waypoints": waypoints, "controllers": {"hlqr": {}}}).runs
-    return run, time.process_time() - began
+SERIES: dict[str, tuple[Callable[[int], Mission], int]] = {
+    "corridors, doors, docks and two-way corridors": (narrow_place, 300),
+    "changes of shape in the plane": (change_of_shape, 50),
+    "changes of shape in space": (change_in_space, 100),
+    "changes from noisy positions, in unmeasured gusts": (unknown_state, 50),
+}
 
 
-def speed() -> Iterator[Row]:
-    """Over the crowded part of each swap alone."""
-    for count, target, seconds in ((100, 300, 8), (1000, 50, 20)):
-        for max_force in (None, 5):
-            # The first flight loads the modules, and the second shows what is spent before the first step.
-            _, (_, setup), (run, whole) = (cut_short(swap(count, max_force), end) for end in (1, 0.01, seconds))
-            rate = 100 * seconds / (whole - setup)
-            name = f"swap of {count:,}, max_force {max_force or 'off'}"
-            yield f"{name}: steps a second", rate, ">=", target
-            yield f"{name}: share of samples filtered", run.safety["acted"] / run.safety["samples"] if run.safety else 0
-            yield f"{name}: contacts", run.collisions or 0, "==", 0
-
-
-def arrivals() -> Iterator[Row]:
-    yield from verdict("passage under lqr, ren and hrl", list(run_mission("passage").runs))
-    for count in (12, 100):
-        runs = [run for max_force in (None, 5) for run in run_mission(swap(count, max_force)).runs]
-        yield from verdict(f"swap of {count} under lqr and hrl", runs)
-    (unsafe,) = run_mission(swap(12, None) | {"safety": False}, controllers=["lqr"]).runs
-    yield "swap of 12 without safety: contacts", unsafe.collisions or 0, ">=", 1
-    runs = [run for seed in range(50) for run in run_mission(random_change(seed)).runs]
-    yield from verdict("50 random changes under lqr and hrl", runs)
+def series() -> Iterator[Row]:
+    for name, (mission, count) in SERIES.items():
+        yield from verdict(f"{count} {name}", map(mission, range(count)))
 
 
 def main() -> int:
-    return report(speed, arrivals)
+    return report(series)

@@ -18,7 +18,7 @@ from formation.integrators import Integrator, Surroundings
 from formation.network import Network
 from formation.reference import Target
 from formation.route import INSTANT, Leg, NoWay, Route
-from formation.safety.filter import SafetyFilter
+from formation.safety import safety_filter
 from formation.safety.tally import Tally
 from formation.state import position, state_of, velocity
 from formation.streams import stream
@@ -73,7 +73,7 @@ class Simulator:
         self.at_sample = True
 
         self._controller, self._integrator = controller, Integrator(world.fleet)
-        self._filter = None if world.safety_margin is None else SafetyFilter(world, world.safety_margin)
+        self._filter = safety_filter(world)
         self.noise = stream(world.seed, "noise")
         self._events = sorted(world.events, key=lambda event: event.at)
         self._steps_per_sample, self._period = world.steps_per_sample, world.sample_period

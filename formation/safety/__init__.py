@@ -1,1 +1,17 @@
-"""Collision avoidance between the controller and the motors."""
+"""Collision avoidance: a filter between any controller and the motors. Start at `filter.py`, then `barriers.py`."""
+
+from typing import TYPE_CHECKING
+
+from formation.world import World
+
+if TYPE_CHECKING:
+    from formation.safety.filter import SafetyFilter
+
+
+def safety_filter(world: World) -> "SafetyFilter | None":
+    """The world's filter, if it has one. Only then is Numba loaded, which takes a while."""
+    if world.safety_margin is None:
+        return None
+    from formation.safety.filter import SafetyFilter
+
+    return SafetyFilter(world, world.safety_margin)

@@ -1,100 +1,113 @@
-"""One barrier function per gap, and the linear condition on the forces that keeps it from turning negative.
+"""One control barrier function for each gap, and the linear condition on the forces that keeps it from going negative.
 
-    h = gap − T · closing speed,    T = headway + the time that either body needs to stop,    h⁺ ≥ (1 − α) h
+Two bodies at relative position p and velocity v must keep their centres D apart. They are safe while
 
-h⁺ is the exact value one sample later. T counts each body's own speed, not just their relative one, so that everyone
-in a queue can brake at once. While h ≥ 0 a gap takes at least T to close, so it stays open between samples too.
-Down to two widths of a body h may fall as it likes: until then nothing is near.
+    h = min over 0 ≤ s ≤ S of  |p + s v| + c s² / 2 − D  ≥  0.
+
+With c = 0 this says that v is outside the velocity obstacle of horizon S (Fiorini and Shiller). S is a headway plus
+speed / deceleration, so all agents can keep every h at once, by braking at v / S. Bodies that pass each other or fly
+side by side are free at any speed. c is the acceleration that their targets are known to use: on any path that keeps
+the distance and accelerates by at most c, h ≥ 0 throughout, and so a planned flight is left alone.
+
+The direction n of p + s v at the minimum gives a plane between the bodies. Along n the condition on the next sample,
+
+    n·(p⁺ + s v⁺) + c s² / 2 ≥ D,
+
+is linear in the forces. The same holds between an agent and a convex piece of an obstacle.
 """
 
-from dataclasses import dataclass
+import math
 
 import numpy as np
 
-from formation.arrays import Array, Indices, lengths
-from formation.safety.gaps import Gaps
-from formation.safety.vehicles import Vehicles, times
+from formation.safety.compiled import Record, Records, dot, get, helper, kernel, plus
+from formation.safety.vehicles import headway
+
+BARRIER = np.dtype(
+    [
+        # The plane: n·(q₁ − q₂) ≥ offset.
+        ("first", np.intp),
+        ("second", np.intp),  # for a solid, the first again
+        ("key", np.intp),  # tells the barriers of the first agent apart, from one sample to the next
+        ("normal", float, 3),
+        ("offset", float),
+        ("passing", float),  # s, if the plane is one that they pass along; 0 if it faces them; SAG for a second row
+        # The condition: first_gradient·u₁ + second_gradient·u₂ ≥ bound, in m/s.
+        ("first_gradient", float, 3),
+        ("second_gradient", float, 3),
+        ("bound", float),
+        ("tolerance", float),  # a shortfall that does no harm even if it recurs at every sample
+        # Of the solver.
+        ("compliance", float),  # 1 / |gradient|²
+        ("multiplier", float),
+        ("link", np.intp),
+    ]
+)
+SAG = -1.0
+"""If one body picks up speed much sooner within a sample than the other, their gap can sag between two samples that
+are both safe. It stays above its tangent at the later one, which a second row holds open nearly half a sample back."""
 
 _PARTING_SPEED = 0.25
 """Bodies that are too close are asked to part at up to this many m/s."""
-_UNLIKE = 0.1
-"""Two bodies are unlike if the shares of their velocities that drag takes in a sample differ by this."""
+_RECOVERY_SHARE = 0.3
+"""Of the brakes, to bring a negative h back when there is no hurry. It is the share that the horizon leaves over."""
 
 
-@dataclass(frozen=True, eq=False)
-class Barriers:
-    vehicles: Vehicles
-    gaps: Gaps
-    headway: Array
-    """T, (P,) in s."""
-    allowed: Array
-    """α h, (P,) in m: how far h may fall over this sample."""
-    tolerance: Array
-    """(P,) in m: a shortfall that does no harm even if it recurs at every sample."""
-    unforced: Array
-    """(N, 4): the change of (q, q̇) over this sample under the disturbance alone."""
+@kernel
+def write_conditions(vehicles: Records, rows: Records, period: float) -> None:
+    """From each row's plane to its condition on the forces."""
+    for row in rows:
+        a, b, n = vehicles[row.first], vehicles[row.second], get(row.normal)
+        other = 0.0 if row.first == row.second else 1.0
+        gap = dot(n, plus(get(a.position), -other, get(b.position))) - row.offset
+        closing = -dot(n, plus(get(a.velocity), -other, get(b.velocity)))
+        if row.passing == SAG:
+            s, least = -0.45 * period, min(gap, -a.allowance)
+        else:
+            s, least = _tangent(a, b, a.swerve + other * b.swerve, gap, closing, row.passing, period)
 
-    def slack(self, force: Array) -> Array:
-        """h⁺ − (1 − α) h, (P,) in m, under the forces (N, 2). It must not be negative."""
-        change = self.unforced + times(self.vehicles.response, force)
-        opening = _along(self.gaps, change)
-        return self.allowed + opening[0] + self.headway * opening[1]
-
-    def gradient(self, rows: Indices, agents: Indices) -> Array:
-        """n·∂(q + T q̇)⁺/∂u, (R, 2), of one agent for each of the rows."""
-        response = self.vehicles.response.take(agents, axis=0)
-        ahead = response[:, :2] + self.headway[rows, None, None] * response[:, 2:]
-        return times(ahead.transpose(0, 2, 1), self.gaps.normal.take(rows, axis=0))
-
-
-def headways(vehicles: Vehicles, velocity: Array, braking: Array) -> Array:
-    """T (N,) of each agent alone, in s."""
-    return vehicles.headway + (lengths(velocity) + 2 * vehicles.speed_doubt) / braking
+        free = dot(n, plus(get(a.free_position), s, get(a.free_velocity)))
+        free -= other * dot(n, plus(get(b.free_position), s, get(b.free_velocity)))
+        scale, squares = 1 / max(s + period / 2, period / 4), 0.0
+        for column in range(3):
+            first = second = 0.0
+            for axis in range(3):
+                first += scale * n[axis] * (a.forced_shift[axis, column] + s * a.forced_velocity[axis, column])
+                second -= scale * n[axis] * (b.forced_shift[axis, column] + s * b.forced_velocity[axis, column])
+            row.first_gradient[column], row.second_gradient[column] = first, other * second
+            squares += first * first + other * second * second
+        row.bound, row.compliance = scale * (row.offset + least - free), 1 / squares
+        row.tolerance = min(a.allowance, b.allowance) * period / headway(period) ** 2
 
 
-def barriers(vehicles: Vehicles, gaps: Gaps, velocity: Array, disturbance: Array, braking: Array) -> Barriers:
-    """The conditions at one sample, for velocities and disturbances (N, 2), and decelerations (N,) to count on."""
-    i, j, dt, least = gaps.first, gaps.second, vehicles.period, vehicles.headway
-    own, strength = np.append(headways(vehicles, velocity, braking), 0), np.append(braking, np.inf)
-    T, weaker = np.maximum(own[i], own[j]), np.minimum(strength[i], strength[j])
-    closing = -_along(gaps, velocity)[0]
-    # Of a negative gap, only so much counts that parting takes 30% of the brakes, up to the parting speed.
-    overlap = T * np.minimum(_PARTING_SPEED, 0.15 * weaker * T + 1.5 * np.maximum(-closing, 0))
-    h = np.maximum(gaps.size, -overlap) - T * (closing + 2 * vehicles.speed_doubt)
-    # h may fall quickly, so that the filter acts late. It is to rise at a rate that the brakes can follow, unless
-    # the bodies would meet first.
-    urgency = closing / (np.maximum(gaps.size, 0) + vehicles.margin / 2 + vehicles.allowance[i])
-    rate = np.where(h > 0, 2 / np.sqrt(least * T), np.maximum(2 / T, urgency))
-    width = np.append(vehicles.width, 0)
-    allowed = np.maximum(-np.expm1(-rate * dt) * h, h - 2 * np.maximum(width[i], width[j]))
-    acceleration = np.minimum(vehicles.allowance[i] / least**2, 0.02 * weaker)
-    unforced = times(vehicles.drift, velocity) + times(vehicles.response, disturbance)
-    return _with_sags(Barriers(vehicles, gaps, T, allowed, acceleration * T * dt, unforced))
+@helper
+def _tangent(
+    a: Record, b: Record, swerve: float, gap: float, closing: float, passing: float, period: float
+) -> tuple[float, float]:
+    """s, and the least that gap⁺ − s · closing⁺ may be at the next sample."""
+    s, shortest, braking = max(a.horizon, b.horizon), headway(period), min(a.braking, b.braking)
+    excused = 0.0
+    if gap < 0:
+        s = max(shortest, passing / 2)
+        if passing == 0 and gap < -s * _PARTING_SPEED:  # far too close: what counts is only the speed of parting
+            gap -= period * closing
+            excused = -gap - s * _PARTING_SPEED
+    elif swerve > 0:  # The minimum moves with the closing speed. Take it at the fastest that the next sample allows.
+        half_kick, left = swerve * period / 2, max(gap - period * closing / 2, 0.0)
+        fastest = min(math.sqrt(half_kick**2 + 2 * swerve * left) - half_kick, swerve * s)
+        s = max(fastest / swerve, period)
+        excused = s * fastest - fastest**2 / (2 * swerve)
+    h = gap - s * closing + excused
+    if h >= 0:
+        return s, -excused
+    # Noise or a shove has made h negative. It is to recover soon, and at any rate before the bodies meet.
+    unhurried = min(2 / shortest, _RECOVERY_SHARE * braking * s / -h)
+    urgent = 2 / s if gap < 0 < passing else closing / (max(gap, 0.0) + a.half_width - a.radius)
+    return s, h * math.exp(-period * max(unhurried, urgent)) - excused
 
 
-def _with_sags(plain: Barriers) -> Barriers:
-    """Add a second row for each pair of which one body picks up speed much sooner within a sample than the other.
-
-    Their gap can sag between two samples that are both safe. It stays above its tangent at the later one, so the
-    new row holds that tangent above zero nearly half a sample back.
-    """
-    vehicles, gaps = plain.vehicles, plain.gaps
-    damped = vehicles.drift[:, 2:].reshape(-1, 4)
-    if np.ptp(damped, axis=0).max() <= _UNLIKE:
-        return plain
-    unlike = np.abs(damped[gaps.first] - damped.take(gaps.second, axis=0, mode="clip")).max(axis=1) > _UNLIKE
-    rows = np.arange(len(unlike)).repeat(1 + (unlike & (gaps.second < len(damped))))
-    sag = np.diff(rows, prepend=-1) == 0
-    gaps = Gaps(gaps.first[rows], gaps.second[rows], gaps.normal[rows], gaps.size[rows], gaps.key[rows] + sag)
-    room = np.maximum(gaps.size + vehicles.allowance[gaps.first], 0) + 2 * vehicles.speed_doubt * vehicles.period
-    headway = np.where(sag, -0.45 * vehicles.period, plain.headway[rows])
-    return Barriers(
-        vehicles, gaps, headway, np.where(sag, room, plain.allowed[rows]), plain.tolerance[rows], plain.unforced
-    )
-
-
-def _along(gaps: Gaps, vectors: Array) -> Array:
-    """n·(first's − second's), (k, P), for k planar vectors per agent side by side, (N, 2k)."""
-    padded = np.hstack([vectors.T, np.zeros((vectors.shape[1], 1))])
-    relative = padded.take(gaps.first, axis=1) - padded.take(gaps.second, axis=1)
-    return relative[0::2] * gaps.normal[:, 0] + relative[1::2] * gaps.normal[:, 1]
+@helper
+def needed_gap(closing: float, horizon: float, swerve: float) -> float:
+    """The most that s · closing − c s² / 2 comes to within the horizon."""
+    s = min(horizon, closing / swerve) if closing > 0 else 0.0
+    return s * closing - swerve * s * s / 2

@@ -1,66 +1,111 @@
-"""The safety filter, one sample at a time."""
+"""The safety filter, one sample at a time. Importing this loads Numba."""
 
 import math
 
 import numpy as np
 
 from formation.agents import Fleet
-from formation.arrays import Array, Mask, lengths
+from formation.arrays import Array, Indices, Mask
 from formation.control import Observation
-from formation.safety.barriers import barriers, headways
-from formation.safety.gaps import Lookout
-from formation.safety.outline import Outline
-from formation.safety.projection import Projection
-from formation.safety.steering import Steering
+from formation.estimation import StateEstimator
+from formation.safety.barriers import BARRIER, write_conditions
+from formation.safety.compiled import Records
+from formation.safety.deadlock import steer
+from formation.safety.detours import corner_nodes, plan_detours
+from formation.safety.neighbours import NODE, build_tree, near_pairs
+from formation.safety.pieces import cut_up
+from formation.safety.planes import pair_planes, solid_planes
+from formation.safety.solver import INFEASIBLE, SEARCH_AGAIN, UNKNOWN, solve
 from formation.safety.tally import Tally
-from formation.safety.vehicles import describe, times
+from formation.safety.vehicles import VEHICLE, describe, predict
+from formation.state import position, velocity
 from formation.world import World
 
-_WIND_MEMORY = 10.0
-"""Seconds over which the strongest disturbance so far is forgotten."""
+_GIVEN = ("position", "velocity", "target", "target_velocity", "target_acceleration", "command", "wind")
+_REBUILD = 5
+"""Samples for which one tree serves the search for neighbours."""
+_REPLAN = 0.1
+"""Seconds between two looks for a detour."""
 
 
 class SafetyFilter:
     """Belongs to the vehicles: it knows their M and C, and tells the controller nothing."""
 
     def __init__(self, world: World, margin: float) -> None:
-        count, outline = len(world.fleet), Outline(world.obstacles) if world.obstacles else None
-        self._sensors = world.sensors
-        self._vehicles = describe(world.fleet, world.sample_period, margin, world.sensors)
-        self._lookout, self._steering = Lookout(outline, count), Steering(outline, count)
-        self._projection = Projection(count)
-        self._wind = np.zeros(count)
-        self._disturbance: Array | None = None
+        count, d = world.start.shape
+        self._world, self._margin, self._period = world, float(margin), float(world.sample_period)
+        self._downwash = float(world.downwash) if d == 3 else 0.0
+        self._fleet: Fleet | None = None
+        self._vehicles = np.zeros(count, VEHICLE)
+        self._vehicles["ticket"] = math.inf
+        self._vehicles["deviation"] = world.sensors.position_noise, world.sensors.velocity_noise, 0
+        self._estimator = None
+        if world.needs_estimates:
+            self._estimator = StateEstimator(world.sensors, self._period, unmeasured=bool(world.unmeasured))
+        self._given = [self._vehicles[name][:, :d] for name in _GIVEN]
+        self._scene, self._planned = cut_up(world.solids, d), -math.inf
+        self._nodes: Records | None = None
+
+        self._tree = np.arange(count), np.empty(2 * count - 1, NODE), np.empty((4 * count, 2), np.intp)
+        self._pairs: Indices = np.empty((4 * count, 2), np.intp)
+        self._rows, self._spare = np.empty(8 * count, BARRIER), np.empty(8 * count, BARRIER)
+        self._earlier, self._unknowns = self._spare[:0], np.empty(count, UNKNOWN)
         self.tally = Tally()
         self.changed: Mask = np.zeros(count, bool)
         """The agents whose force the last sample changed."""
 
     def apply(self, fleet: Fleet, seen: Observation, force: Array) -> Array:
-        """Safe forces (N, 2) in place of `force`. Both are within max_force."""
-        if fleet is not self._vehicles.fleet:
-            self._vehicles = describe(fleet, self._vehicles.period, self._vehicles.margin, self._sensors)
-        vehicles, velocity, disturbance = self._vehicles, seen.state[:, 2:], self._expect(seen.disturbance)
-        braking = vehicles.braking(self._wind)
-        wanted, priority = self._steering.steer(vehicles, seen, force, braking)
+        """Safe forces (N, d) in place of `force`. Both are within max_force."""
+        vehicles, period = self._vehicles, self._period
+        self._observe(fleet, seen, force)
+        predict(vehicles, self._margin, period)
+        if len(self._scene.solids) and seen.t >= self._planned + _REPLAN - 1e-9:
+            self._plan_detours(seen.t)
+        steer(vehicles, self._earlier, float(seen.t), period)
 
-        # No barrier can bind beyond this reach, even for an agent that is pushed as hard as any accelerates.
-        kick = lengths(times(vehicles.response[:, 2:], wanted + disturbance)).max()
-        speed = lengths(velocity) + 2 * vehicles.speed_doubt + kick
-        reach = 2 * (vehicles.width + headways(vehicles, velocity, braking) * speed)
-        gaps = self._lookout.gaps(vehicles, seen.state, reach)
-        safe = self._projection.nearest(
-            barriers(vehicles, gaps, velocity, disturbance, braking),
-            wanted,
-            priority,
-            brake=lambda: vehicles.force_towards(0 * velocity, velocity, disturbance, vehicles.period),
-        )
-        self._steering.note(safe.force - wanted, safe.blocked)
-        self.changed = (safe.force != force).any(axis=1)
-        self.tally = self.tally.after(bool(self.changed.any()), bool(safe.braking.any()))
-        return safe.force
+        if self.tally.samples % _REBUILD == 0:
+            build_tree(np.ascontiguousarray(self._given[0]), *self._tree[:2])
+        safe, self.changed, outcome = np.empty(force.shape), np.empty(len(force), bool), SEARCH_AGAIN
+        while outcome == SEARCH_AGAIN:
+            rows = self._barriers()
+            outcome = solve(
+                vehicles, rows, self._earlier, period, self._unknowns, np.empty(len(rows), np.intp), safe, self.changed
+            )
+            self._earlier, self._rows, self._spare = rows, self._spare, self._rows
+        self.tally = self.tally.after(bool(self.changed.any()), outcome == INFEASIBLE)
+        return safe
 
-    def _expect(self, measured: Array) -> Array:
-        """The disturbance's mean over the coming sample, if it goes on changing as it did over the last."""
-        last, self._disturbance = measured if self._disturbance is None else self._disturbance, measured
-        self._wind = np.maximum(self._wind * math.exp(-self._vehicles.period / _WIND_MEMORY), lengths(measured))
-        return measured + (measured - last) / 2
+    def _observe(self, fleet: Fleet, seen: Observation, force: Array) -> None:
+        vehicles, state, wind = self._vehicles, seen.state, seen.disturbance
+        if fleet is not self._fleet:
+            describe(vehicles, fleet, self._period)
+            self._fleet = fleet
+        if self._estimator is not None:
+            estimate = self._estimator.update(seen, fleet)
+            state, wind, vehicles["deviation"] = estimate.state, wind + estimate.disturbance, self._estimator.deviation
+        targets = seen.target, seen.target_velocity, seen.target_acceleration
+        for field, value in zip(self._given, (position(state), velocity(state), *targets, force, wind), strict=True):
+            field[...] = value
+        if not self.tally.samples:
+            vehicles["last_wind"] = vehicles["wind"]
+
+    def _plan_detours(self, t: float) -> None:
+        self._planned = t
+        if self._nodes is None and self._vehicles["blocked"].any():
+            self._nodes = corner_nodes(self._scene)
+        if self._nodes is not None:
+            plan_detours(self._vehicles, *self._scene, self._nodes)
+
+    def _barriers(self) -> Records:
+        """This sample's rows. The arrays that the loops write into grow as they must."""
+        vehicles, period, floor = self._vehicles, self._period, self._world.dimensions == 3
+        while (pairs := near_pairs(vehicles, self._downwash, period, *self._tree, self._pairs)) > len(self._pairs):
+            self._pairs = np.empty((2 * pairs, 2), np.intp)
+        while True:
+            count = pair_planes(vehicles, self._pairs[:pairs], self._downwash, self._rows)
+            if len(self._scene.solids):
+                count = solid_planes(vehicles, *self._scene, floor, period, self._rows, count)
+            if count <= len(self._rows):
+                write_conditions(vehicles, rows := self._rows[:count], period)
+                return rows
+            self._rows = np.empty(2 * count, BARRIER)

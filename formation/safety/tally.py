@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True, slots=True)
 class Tally:
-    """Counts of control samples: all, those where some force was changed, and those where agents had to brake."""
+    """Counts of control samples: all, those where some force was changed, and those where none was safe."""
 
     samples: int = 0
     acted: int = 0

@@ -88,7 +88,7 @@ FLIGHTS = {
     "head on at 200 Hz": swap(2, across=0.5, period=0.005),
     "swap": swap(12),
     "swap with weak motors": swap(12, limit=0.5, damping=0.0),
-    "more than are watched pair by pair": swap(70, across=3.5, limit=5),
+    "crowd": swap(70, across=3.5, limit=5),
     "mixed fleet": swap(6, mass=random_matrices(MIXED, 0), damping=random_matrices(MIXED, 1), radius=[0.05, 0.4] * 3),
     "mixed fleet with limits": swap(6, mass=random_matrices(MIXED, 2), damping=MIXED, limit=3 * np.array(MIXED)),
     "noise": swap(6, limit=3, sensors=Sensors(0.005, 0.005)),
@@ -166,7 +166,7 @@ def test_targets_that_are_too_close_are_approached_to_the_margin():
     assert np.abs(simulator.state[:, 2:]).max() < 1e-3
 
 
-def test_an_infeasible_sample_brakes_and_is_counted():
+def test_an_infeasible_sample_pushes_away_and_is_counted():
     gale = (Constant(np.array([[3.0, 0]])),)
     doomed = world([[0, 0]], [[9, 0]], limit=1, disturbances=gale, obstacles=(box(0.6, 5, -9, 9),), duration=0.6)
     simulator, _, forces = fly(doomed)
