@@ -75,7 +75,7 @@ def remarks(results: Results) -> list[str]:
             fix = "; consider `safety`" * (run.safety is None and run.duration is not None)
             said.append(f"probing made {run.rehearsal['collisions']:,} contacts in the rehearsal{fix}")
         if run.safety and run.safety["infeasible"]:
-            said.append(f"the safety filter found no safe force {run.safety['infeasible']:,} times, and braked")
+            said.append(f"the safety filter found no safe force {run.safety['infeasible']:,} times")
         if run.partial and run.duration is not None:
             said.append(f"stopped at {run.duration:g} s")
         elif run.partial:
