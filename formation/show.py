@@ -14,6 +14,7 @@ from formation.state import state_of
 TOLERANCE = 0.01
 """The curve passes within this many m of every given position: a file may round each coordinate to a centimetre."""
 _KNOT_SPACING = 0.25  # s; the period at which Skybrush exports a show unless told otherwise
+_CLOSEST_KNOTS = 5e-4  # s; Skybrush counts whole milliseconds
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,8 +44,9 @@ def fit_show(t: Array, q: Array) -> Show:
     """
     spacing = _KNOT_SPACING
     curve, error = _fit(t, q, spacing)
-    while len(curve.c) < len(t) and (error > TOLERANCE or 4 * len(curve.c) <= len(t)):  # two points for each new knot
-        spacing /= 2
+    while len(curve.c) < len(t) and (spacing := spacing / 2) > _CLOSEST_KNOTS:
+        if error <= TOLERANCE and len(t) < 4 * len(curve.c):  # too few points to average over for twice the knots
+            break
         finer, less = _fit(t, q, spacing)
         if error <= TOLERANCE and less >= error / 2:
             break

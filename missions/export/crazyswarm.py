@@ -38,7 +38,7 @@ def write_crazyswarm(flight: Flight, destination: Path) -> ExportReport:
 
     names = flight.names or tuple(str(number) for number in range(1, len(files) + 1))
     starts = (flight.in_space(flight.q[0]).round(4) + 0.0).tolist()
-    table = tuple((file.name, name, *start) for file, name, start in zip(files, names, starts, strict=True))
+    table = tuple((file.name, name, x, y, z) for file, name, (x, y, z) in zip(files, names, starts, strict=True))
     write_csv(destination / TABLE, [TABLE_HEADER, *table])
     notes = [*_path_notes(flight, files, errors), *_force_notes(flight.fleet, files, accelerations)]
     return ExportReport(files, max(errors), tuple(notes), table)

@@ -38,7 +38,7 @@ def formations_of(mission: Mission) -> Iterator[tuple[Keys, Formation]]:
 
 
 def read_sources(mission: Mission, findings: Findings) -> Sources:
-    points, shapes, paths, names = {}, {}, {}, tuple(mission.agents.names or ())
+    points, shapes, paths, names = {}, {}, dict[Keys, Paths](), tuple(mission.agents.names or ())
     dimensions, level, files = mission.dimensions, _common_level(mission), PointFiles(mission.dimensions, findings)
     for index, waypoint in enumerate(mission.waypoints):
         if waypoint.follow and (show := files.paths(waypoint.follow, waypoint.plane, ("waypoints", index))):
