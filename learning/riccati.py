@@ -92,8 +92,8 @@ def _double(A: Array, G: Array, Q: Array) -> tuple[Array, list[float]]:
             E, G, P = forward @ E, G + forward @ G @ E.mT, P + change
             changes.append(float(np.max(_size(change) / (_size(P) + _TINY))))
             left = _size(E)
-            if not (going := (left > 1e-7) & (left < np.inf)).all():  # the error left in P is of the order of E²
-                done = left <= 1e-7
+            if not (going := (left > 1e-6) & (left < np.inf)).all():  # the error left in P is of the order of E²
+                done = left <= 1e-6
                 solved[unsolved[done]] = (P[done] + P[done].mT) / 2
                 E, G, P, unsolved = E[going], G[going], P[going], unsolved[going]
     return solved, [] if np.isnan(solved).any() else changes

@@ -26,13 +26,12 @@ def judge(flight: Flight, trajectory: Trajectory, notes: list[str]) -> tuple[Sta
     gain, world = simulator.command.gain, simulator.world
     if status == "failed" or not isinstance(gain, Gain):
         return status, message
-    model = simulator.fleet.state_space()
+    model, papers = simulator.fleet.state_space(), isinstance(gain, HierarchicalGain)
     if symptom := _symptom(flight, trajectory):
-        if fault := instability(*model, gain, world.control_period, world.lag):
+        unchanged = simulator.fleet is world.fleet
+        if fault := instability(*model, gain, world.control_period, world.lag, papers and unchanged):
             return "diverged", f"{symptom} at {simulator.t:.2f} s, because the gain {fault}."
-    elif world.control_period is not None and (
-        fault := instability(*model, gain, world.control_period, papers=isinstance(gain, HierarchicalGain))
-    ):
+    elif world.control_period is not None and (fault := instability(*model, gain, world.control_period, papers=papers)):
         notes.append(f"the gain {fault}")
     return status, message
 
