@@ -12,6 +12,8 @@ NAMES = (
     "compiled",
     "worlds",
     "design",
+    "local_gains",
+    "large_fleets",
     "learning",
     "logs",
     "decomposition",

@@ -1,11 +1,13 @@
 """The decomposition's quality, speed and growth. Times are CPU seconds."""
 
+import math
 import time
 import tracemalloc
 from collections.abc import Callable, Iterator
 
 import networkx as nx
 import numpy as np
+import pymetis
 from scipy import sparse
 from scipy.spatial import Delaunay, KDTree
 
@@ -121,5 +123,35 @@ def scaling() -> Iterator[Row]:
         yield f"{name}: largest cluster", max(map(len, result.clusters)), "<=", 45  # five times the mean
 
 
+def cut_in_half(graph: nx.Graph) -> float:
+    return decompose(nx.to_scipy_sparse_array(graph), count=2, objective="cut", max_size=-(-len(graph) // 2)).tr_G2 / 2
+
+
+def least_by_metis(graph: nx.Graph) -> float:
+    """The least cut into two connected halves that METIS finds from 500 seeds; infinite if it finds none."""
+    neighbours, least = [list(graph[agent]) for agent in graph], math.inf
+    for seed in range(500):
+        cut, side = pymetis.part_graph(2, neighbours, options=pymetis.Options(seed=seed, ufactor=1))
+        parts = [np.flatnonzero(np.equal(side, which)) for which in (0, 1)]
+        if cut < least and abs(len(parts[0]) - len(parts[1])) <= 1:
+            least = cut if all(nx.is_connected(graph.subgraph(part)) for part in parts) else least
+    return least
+
+
+def halves() -> Iterator[Row]:
+    """A grid's least cut runs across its short side, with one more edge if its long side is odd."""
+    sides = [(rows, columns) for rows in range(5, 18, 2) for columns in range(rows, 40, 3)] + [(10, 12), (16, 16)]
+    ratios = [cut_in_half(nx.grid_2d_graph(r, c)) / (r + c % 2) for r, c in sides if 100 <= r * c <= 300]
+    yield f"halves of {len(ratios)} grids: the worst cut over the least", max(ratios), "<=", 1.15
+    ratios = []
+    for seed in range(50):
+        agents, degree = 100 + 4 * seed, 8 + 3 * (seed % 3)
+        graph = nx.random_geometric_graph(agents, math.sqrt(degree / math.pi / agents), seed=seed)
+        if nx.is_connected(graph) and (least := least_by_metis(graph)) < math.inf:
+            ratios.append(cut_in_half(graph) / least)
+    yield f"halves of {len(ratios)} random geometric graphs: the worst cut over METIS's best", max(ratios), "<=", 1.15
+    yield "  the mean", float(np.mean(ratios))
+
+
 def main() -> int:
-    return report(example_2, agreement, large_grid, scaling)
+    return report(example_2, agreement, halves, large_grid, scaling)

@@ -30,7 +30,7 @@ def grid() -> Iterator[Row]:
     Q = Stage(cost).objective.Q.toarray()
 
     def design(clusters: tuple | None, refine: bool, repeats: int = 1) -> tuple:
-        return timed(lambda: model_gain(fleet, Stage(cost, clusters), refine, None, []), repeats)
+        return timed(lambda: model_gain(fleet, Stage(cost, clusters, refine=refine), None, []), repeats)
 
     (_, P, _), theirs = timed(lambda: control.lqr(A, B, Q, np.eye(B.shape[1]), method="slycot"))
     (paper, ours), (refined, refining) = design(clusters, False, 5), design(clusters, True)

@@ -1,5 +1,7 @@
 """The compiled product of `Blocks` and a vector, which is most of the work in a large fleet's step."""
 
+from contextlib import suppress
+
 import numba
 import numpy as np
 from numpy.typing import NDArray
@@ -7,7 +9,7 @@ from numpy.typing import NDArray
 from learning.samples import Array
 
 
-@numba.njit(cache=True, nogil=True, fastmath={"reassoc", "contract"})
+@numba.njit(nogil=True, fastmath={"reassoc", "contract"})
 def block_product(
     entries: Array, rows: NDArray, columns: NDArray, heights: NDArray, widths: NDArray, x: Array, product: Array
 ) -> None:
@@ -26,3 +28,7 @@ def block_product(
             product[rows[row]] = total
             entry += width
             row += numba.uintp(1)
+
+
+with suppress(RuntimeError):  # where no cache folder can be written, each process compiles for itself
+    block_product.enable_caching()

@@ -1,9 +1,9 @@
-"""The annealing's inner loop, compiled from the very functions that small fleets run as they are.
+"""The annealing's inner loop, compiled from the very functions that small fleets run as they are."""
 
-Numba's cache notices a change only in the file of `sweep`. After editing `clustering`, delete `__pycache__`.
-"""
-
+import inspect
+import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numba
@@ -34,7 +34,11 @@ def _any_order(agents: Any) -> Callable[[Any], Any]:
     return unchanged
 
 
-sweep = numba.njit(cache=True, nogil=True)(annealing.sweep)
+# Numba's cache goes by a function's name and file, and would not notice a change in the functions that it calls.
+annealing.sweep.__qualname__ += f"-{zlib.crc32(inspect.getsource(clustering).encode()):x}"
+sweep = numba.njit(nogil=True)(annealing.sweep)
+with suppress(RuntimeError):  # where no cache folder can be written, each process compiles for itself
+    sweep.enable_caching()
 
 
 def as_arrays(lists: Any) -> Any:
