@@ -40,7 +40,7 @@ def gains_from_log(
     settings = planned.spec if isinstance(planned.spec, Learning) else Learning(type="hrl")
     learner = "identify" if settings.learner == "auto" else settings.learner
 
-    tracks = read_tracks(logs, len(world.fleet), world.dimensions, stated, notes)
+    tracks = read_tracks(logs, plan, stated, notes)
     who = [f"agent {n}" + f" (robot {name})" * (name != str(n)) for n, name in enumerate(tracks, start=1)]
     found = fit_tracks(list(tracks.values()), stated.force, stated.delay)
     fits = list(map(checked, found.agents, tracks.values(), who))

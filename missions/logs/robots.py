@@ -35,8 +35,10 @@ def log_files(paths: Sequence[Path]) -> list[Path]:
     return list({file.resolve(): file for file in files}.values())
 
 
-def robots_of(recordings: list[Recording], count: int, ids: Sequence[str] | None, notes: list[str]) -> Robots:
-    """The `count` agents' robots: those of `ids` in that order, or else all, in the natural order of their ids."""
+def robots_of(
+    recordings: list[Recording], count: int, ids: Sequence[str] | None, names: Sequence[str], notes: list[str]
+) -> Robots:
+    """The `count` agents' robots: those of `ids`, or else of the mission's `names`, or else all in natural order."""
     robots: Robots = {}
     by_file = _named_by_files(recordings, count)
     for one in by_file or recordings:
@@ -45,6 +47,8 @@ def robots_of(recordings: list[Recording], count: int, ids: Sequence[str] | None
         robots = {name: robots[name] for name in sorted(robots, key=_natural)}
     robots = _with_forces(robots, notes)
     place = str(recordings[0].path) if len({one.path for one in recordings}) == 1 else None
+    if ids is None and names and recordings[0].path.suffix.lower() != ".npz":
+        ids = _named_by_mission(list(robots), names, notes)
     if ids is not None:
         if unknown := [name for name in ids if name not in robots]:
             raise InputError(Problem(f"the log has no robot {listed(unknown)}", f"Its ids are {listed(robots)}", place))
@@ -78,6 +82,17 @@ def _named_by_files(recordings: list[Recording], count: int) -> list[Recording] 
     stems = len({path.stem for path in paths}) == len(paths)
     names = {path: path.stem if stems else path.with_suffix("").as_posix() for path in paths}
     return [one if one.robot and not alike else replace(one, robot=names[one.path]) for one in recordings]
+
+
+def _named_by_mission(found: list[str], names: Sequence[str], notes: list[str]) -> Sequence[str] | None:
+    """The mission's names, if the log uses them. Ids that run from 1 to N are the agents' own numbers, though."""
+    if found == list(names):
+        return None
+    if set(names) <= set(found) and found != [str(number + 1) for number in range(len(names))]:
+        notes.append("the robots were matched to the agents by the mission's names")
+        return names
+    notes.append(f"the robots were taken in order, not by the mission's names ({listed(names)}). --ids sets the order")
+    return None
 
 
 def _with_forces(robots: Robots, notes: list[str]) -> Robots:

@@ -13,17 +13,17 @@ from missions.files.text import refusal
 from missions.logs.robots import listed, log_files, robots_of
 from missions.logs.stated import Stated
 from missions.logs.units import in_si_units
+from missions.spec import Plan
 
 _Y_UP = np.array([[1, 0, 0], [0, 0, -1], [0, 1, 0]])
 """A quarter turn about x, which takes y to z."""
 
 
-def read_tracks(
-    paths: Sequence[Path], count: int, dimensions: int, stated: Stated, notes: list[str]
-) -> dict[str, Track]:
+def read_tracks(paths: Sequence[Path], plan: Plan, stated: Stated, notes: list[str]) -> dict[str, Track]:
     """The agents' tracks in order, under their robots' ids, on a clock that starts at the log's first row."""
-    recordings = [one for file in log_files(paths) for one in _upright(file, dimensions, stated.y_up)]
-    robots = robots_of(in_si_units(recordings, stated, notes), count, stated.ids, notes)
+    recordings = [one for file in log_files(paths) for one in _upright(file, plan.world.dimensions, stated.y_up)]
+    recordings = in_si_units(recordings, stated, notes)
+    robots = robots_of(recordings, len(plan.world.fleet), stated.ids, plan.sources.names, notes)
     start = min(series.t[0] for its_own in robots.values() for one in its_own for series in one.signals.values())
     tracks, lost, misfits = {}, {}, []
     for name, its_own in robots.items():

@@ -23,7 +23,7 @@ def learn(cli, mission):
             log = write_csv(Path("log.csv"), dict(enumerate(flights, start=1)))
             log.write_text(log.read_text().replace(*header, 1))
         line = {"start": {"shape": "line"}, "waypoints": [{"shape": "line", "duration": 1}], "leaders": [1]}
-        mission(agents={"count": count or len(flights)}, **line | keys)
+        mission(**{"agents": {"count": count or len(flights)}} | line | keys)
         return cli(f"learn m.yaml --json {options}")
 
     return learn
@@ -43,6 +43,14 @@ def test_ids_become_agents_in_natural_order(learn, cli, ids):
         ["1", str(ids[0])],
         ["2", str(ids[1])],
     ]
+
+
+@pytest.mark.parametrize(("ids", "order"), [(["b", "a"], ["b", "a"]), (["2", "1"], ["1", "2"])])
+def test_the_missions_names_give_the_order_unless_the_ids_are_agent_numbers(learn, ids, order):
+    write_csv(Path("log.csv"), dict(zip(order, (HEAVY, LIGHT), strict=True)))
+    done = learn(count=2, agents={"count": 2, "names": ids})
+    assert_true(done, HEAVY, LIGHT)
+    assert "mission's names" in done.json["notes"][0]
 
 
 @pytest.mark.parametrize(
