@@ -16,6 +16,7 @@ NAMES = (
     "large_fleets",
     "learning",
     "logs",
+    "mixed",
     "decomposition",
     "safety",
     "window",
