@@ -39,7 +39,7 @@ class OnlineLearner:
         self._estimator = ModelEstimator(
             shape, settings.sensors, period, settings.unmeasured, lightest_mass(cost, period), settings.adapt
         )
-        self._probing, self._dither = Probing(shape, settings), Dither(shape, period)
+        self._probing, self._dither = Probing(shape, settings), Dither(shape, period, settings.max_force)
         self.adp = DirectLearner(shape, settings, self._probing.gain, executor) if settings.learner == "adp" else None
         self.rehearsing = settings.room is not None
         self.model: Model | None = None
@@ -76,9 +76,13 @@ class OnlineLearner:
             self.explore_time += self.settings.period
             return Command(force=self._probing.force(observation, estimate, self.model))
         dither = None
-        if self.settings.unmeasured and not self._spent and (unsure := self._errors > self.settings.accuracy).any():
+        if (
+            self.settings.unmeasured
+            and not self._spent
+            and (unsure := self.model.uncertainty.max(axis=1) > 1.5 * self.settings.accuracy).any()
+        ):
             self.explore_time += self.settings.period
-            dither = self._dither.force(observation.force, self._estimator.filter.bandwidth, unsure)
+            dither = self._dither.force(self._estimator.filter, self.model, unsure)
         feedforward = self._feedforward if self.settings.feedforward else None
         return Command(self.gain, dither, feedforward=feedforward, estimate=None if self.settings.exact else estimate)
 
@@ -115,9 +119,9 @@ class OnlineLearner:
         if estimator.changed.any():
             self._notice_change()
         too_soon = self._samples < min(max(round(_FIRST_LOOK / settings.period), 1), 10)
-        if (too_soon and (self.rehearsing or self.adp is not None)) or estimator.model is self._latest:
+        if (too_soon and (self.rehearsing or self.adp is not None)) or estimator.model() is self._latest:
             return estimate, False
-        self._latest = estimator.model
+        self._latest = estimator.model()
         self.model = self._latest.where(~self._kept, self.model) if self._kept.any() else self._latest
         self._feedforward = Feedforward(self.model.mass, self.model.damping)
         self._errors = relative_error(self.model, self._stage.cost)

@@ -4,9 +4,10 @@ import numpy as np
 
 from controllers.flight.settings import Settings
 from formation.agents import saturate
-from formation.arrays import Array, Mask, lengths, times
+from formation.arrays import Array, Mask, times
 from formation.control import Estimate, Observation
 from formation.estimation import Model
+from formation.estimation.kalman import KalmanFilter
 from formation.state import position, velocity
 from formation.streams import stream
 
@@ -20,8 +21,8 @@ _REACH = 1.0
 """A far target pulls no harder than one this many metres away."""
 _FIRST_PUSH = 0.01
 """The force in N before anything is known. In a tenth of a second it moves an agent of 1 g by a centimetre or two."""
-_DITHER = 0.5
-"""The dither's amplitude over the agent's force."""
+_DITHER, _SWAY = 4.0, 0.02
+"""The dither is this many times as strong as the gusts, unless that would sway the agent by over this many metres."""
 
 
 class Probing:
@@ -74,22 +75,20 @@ class Probing:
 
 
 class Dither:
-    """A sine on each axis, in proportion to the force that the agent uses anyway.
+    """A sine on each axis, against unmeasured gusts. It fades if the wind turns out to be steady.
 
-    A slowly changing force cannot be told from an unmeasured wind, so there a maneuver shows little of the mass. The
-    dither is just quicker than the estimate of the wind, where it moves the agent the most without being taken for it.
+    A slowly changing force cannot be told from a gust, so there a gentle maneuver shows little of the mass. The dither
+    has the filter's own bandwidth. Any slower, it would be lost in the gusts, and any quicker, in the sensors' noise.
     """
 
-    def __init__(self, shape: tuple[int, ...], period: float) -> None:
-        self._period, self._size, self._phase = period, np.zeros(shape[0]), np.zeros(shape)
-        self._pitch = 1.3 ** np.arange(shape[1])
+    def __init__(self, shape: tuple[int, ...], period: float, max_force: Array | None) -> None:
+        self._period, self._limit = period, np.inf if max_force is None else max_force / 2 / np.sqrt(shape[1])
+        self._phase, self._pitch = np.zeros(shape), np.linspace(0.9, 1.1, shape[1])  # unlike, so that the axes part
 
-    def force(self, applied: Array, bandwidth: Array, agents: Mask) -> Array:
-        """u (N, d) for `agents`, given the last force and the bandwidth (N,) of the estimated wind in rad/s."""
-        rate = np.clip(PITCH * bandwidth, LOW, 0.8 / self._period)
-        self._size += np.minimum(rate * self._period / 4, 1) * (lengths(applied) - self._size)
+    def force(self, kalman: KalmanFilter, model: Model, agents: Mask) -> Array:
+        """u (N, d) for `agents`."""
+        rate = np.maximum(kalman.bandwidth, 1.0)
+        acceleration = np.minimum(_DITHER * kalman.gustiness, _SWAY * rate**2)
+        amplitude = np.minimum(acceleration * np.einsum("nii->ni", model.light_mass).mean(axis=1), self._limit)
         self._phase += self._period * rate[:, None] * self._pitch
-        return (_DITHER * self._size * agents)[:, None] * np.cos(self._phase)
-
-
-PITCH, LOW = 3.0, 1.0
+        return (amplitude * agents)[:, None] * np.cos(self._phase)

@@ -2,12 +2,14 @@
 
 With B = M⁻¹, D = M⁻¹C, and w the applied force plus the measured disturbance,
 
-    q̇ = v,    v̇ = B w − D v + a,    ä = white noise,
+    q̇ = v,    v̇ = B w − D v + a,    ä = −ȧ / τ + white noise,
 
 where a is the acceleration that unmeasured forces cause. The filter's state is q and v; then a and ȧ, if some force
 may be unmeasured; then, if the model is to be learned, the coordinates of B and D, which makes it an extended filter.
 Wind is smooth, so a has a rate: were it a random walk, a controller that cancels it would seem to move a heavy agent.
 """
+
+import math
 
 import numpy as np
 
@@ -18,9 +20,8 @@ from formation.route import INSTANT
 from formation.sensors import Sensors
 from formation.state import position, velocity
 
-FORCE = 1.0
-"""The first guess of an unmeasured force's size, in N, and of its change in a second. The filter then tunes itself."""
-
+_FORCE, _CHANGE, _GUST = 1.0, 0.6, 1.0
+"""First guesses of an unmeasured force: its size in N, its rate in N/s, and the seconds for which a rate lasts."""
 _SPEED = 1.0
 """The standard deviation of a velocity, in m/s, where the filter starts in mid-flight with no reading of it."""
 _ROUNDING = 1e-12
@@ -29,8 +30,6 @@ _UNDERWEIGHT = 1e-10
 """No reading cuts a variance to less than this share, or rounding would outweigh what is left."""
 _MEMORY, _ALARM = 8, 6.0
 """The innovations' moving mean spans this many samples, and is a surprise beyond this many standard deviations."""
-_TUNING = 3.0
-"""How fast the process noise adapts, in e-folds for each time constant of the filter."""
 
 
 class KalmanFilter:
@@ -39,6 +38,7 @@ class KalmanFilter:
         count, d = shape
         ends = np.cumsum([0, d, d, d * unmeasured, d * unmeasured, d * (d + 1) // 2 * learns, d * d * learns])
         self.q, self.v, self.a, self.a_rate, self.B, self.D = map(slice, ends.tolist(), ends[1:].tolist())
+        self.model = slice(self.B.start, self.D.stop)
         self.mean, self.covariance = np.zeros((count, ends[-1])), np.zeros((count, ends[-1], ends[-1]))
         self.intensity = np.zeros(count)
         """The spectral density of ä, in (m/s⁴)² s."""
@@ -54,6 +54,11 @@ class KalmanFilter:
     def variance(self) -> Array:
         """The covariance's diagonal (N, n), as a view that can be written to."""
         return np.einsum("nii->ni", self.covariance)
+
+    @property
+    def gustiness(self) -> Array:
+        """How much (N,) the unmeasured acceleration seems to vary, in m/s². It falls to zero in a steady wind."""
+        return np.sqrt(self.intensity * _GUST**3 / 2)
 
     def matrix(self, part: slice) -> Array:
         """The estimate (N, d, d) of `B` or `D`."""
@@ -79,22 +84,29 @@ class KalmanFilter:
         if seen.t > INSTANT:
             self.mean[:, self.v] = velocity(seen.readings) if sensors.velocity else 0
             self.variance[:, self.v] = (sensors.velocity_noise if sensors.velocity else _SPEED) ** 2
-        self.intensity = (FORCE * inverse_mass) ** 2
-        self.variance[:, self.a] = self.variance[:, self.a_rate] = self.intensity[:, None]
+        self.variance[:, self.a] = (_FORCE * inverse_mass[:, None]) ** 2
+        self.variance[:, self.a_rate] = (_CHANGE * inverse_mass[:, None]) ** 2
+        self.intensity = 2 * (_CHANGE * inverse_mass) ** 2 / _GUST
+        self._strongest = self.intensity.copy()
         self._drift[:] = self._trend[:] = 0
+
+    def rescale_wind(self, agents: Indices, factor: Array) -> None:
+        """The size of B has changed by `factor`, and so has the acceleration that a given wind causes."""
+        self.intensity[agents] *= factor**2
+        self._strongest[agents] *= factor**2
 
     def advance(self, seen: Observation, B: Array, D: Array) -> Mask:
         """Take in the next sample. Returns the agents (N,) that have surprised the filter beyond doubt."""
         self._t = seen.t
         self._predict(seen.force + seen.mean_disturbance, B, D)
-        predicted, doubt = self.mean.copy(), self.variance[:, self.a_rate].copy()
+        predicted, doubt = self.mean.copy(), self.variance[:, self.v].copy()
         innovations = [self.correct(self.q, seen.readings[:, self.q], self._sensors.position_noise**2)]
         if self._learns:
             self._relinearize(self.mean - predicted)
         if self._sensors.velocity:
             innovations.append(self.correct(self.v, velocity(seen.readings), self._sensors.velocity_noise**2))
         if self._unmeasured:
-            self._tune((self.mean - predicted)[:, self.a_rate], doubt)
+            self._tune((self.mean - predicted)[:, self.v], doubt)
         return self._recover(np.hstack(innovations))
 
     def correct(
@@ -147,6 +159,11 @@ class KalmanFilter:
         x[:, self.q] += dq
         x[:, self.v] += dv
         self._transform(slice(moved), F)
+        if self._unmeasured:
+            fading = math.exp(-h / _GUST)
+            x[:, self.a_rate] *= fading
+            P[:, self.a_rate] *= fading
+            P[:, :, self.a_rate] *= fading
 
         # A force that is not quite held moves the agent otherwise, by about h Δv / 12, but keeps the law for Δv. Exact
         # velocities need no help from that, and with them the feedback may be continuous.
@@ -186,16 +203,21 @@ class KalmanFilter:
         self._transform(self.v, F)
 
     def _tune(self, correction: Array, before: Array) -> None:
-        """Adapt the process noise until the corrections of ȧ are white, as an optimal filter's are (Mehra, 1970).
+        """Adapt the process noise until the corrections of v are white, as an optimal filter's are (Mehra, 1970).
 
-        Too little, and they run the same way, so that their moving mean is large. Too much, and they cancel.
+        Too little, and they run the same way, so that their moving mean is large. Too much, and they cancel. The
+        noise changes by a few e-folds at most in a time constant of the filter: any faster, and it would overshoot.
         """
-        gained = np.maximum(before - self.variance[:, self.a_rate], 1e-300)
-        weight = np.minimum(self._period * self.intensity / before.mean(axis=1), 0.25)
+        gained = np.maximum(before - self.variance[:, self.v], 1e-300)
+        weight = np.maximum((gained / before).mean(axis=1) / 3, 1e-9)
         self._trend += weight[:, None] * (np.clip(correction / np.sqrt(gained), -_ALARM, _ALARM) - self._trend)
         excess = squared_lengths(self._trend) / self._d * (2 - weight) / weight - 1
-        self.intensity = self.intensity * np.exp(np.minimum(_TUNING * weight * excess, 1))
-        self.bandwidth = weight / self._period
+        self.intensity = self.intensity * np.exp(weight * np.minimum(excess, 3))
+        self.bandwidth = 2 * weight / self._period
+        if self._learns:  # what was learned while the wind was thought weaker was trusted too much
+            rise = np.maximum(self.intensity / self._strongest, 1)
+            self._strongest *= rise
+            self.covariance[:, self.model, self.model] *= rise[:, None, None]
 
     def _recover(self, innovations: Array) -> Mask:
         """Doubt the state of each agent whose innovations lean one way. The model then predicts it wrongly."""

@@ -42,6 +42,11 @@ def _products(d: int, k: int) -> Array:
     return np.einsum("kai,laj->klij", basis(d)[:k], basis(d)[:k]).reshape(k * k, d * d)
 
 
+def diagonal(matrices: Array) -> Array:
+    """(N, d), as a view."""
+    return np.einsum("nii->ni", matrices)
+
+
 def positive_part(matrices: Array, then: Callable[[Array], Array] = np.positive) -> Array:
     """The symmetric part without its negative eigenvalues, and with `then` applied to the others."""
     values, vectors = np.linalg.eigh(matrices + matrices.mT)

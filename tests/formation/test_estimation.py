@@ -63,7 +63,7 @@ def test_exact_readings_give_the_model_in_twenty_samples(d):
     estimator = ModelEstimator((3, d), Sensors(), 0.01, unmeasured=False)
     for seen, _ in flight(fleet, Sensors(), 0.01, pushes(fleet, 20, hold=1)):
         estimator.update(seen)
-    model = estimator.model
+    model = estimator.model()
     assert np.linalg.solve(fleet.mass, model.mass) == pytest.approx(np.tile(np.eye(d), (3, 1, 1)), abs=1e-6)
     assert model.damping == pytest.approx(fleet.damping, abs=1e-3)
 
@@ -74,7 +74,7 @@ def test_noisy_positions_give_the_masses_within_their_uncertainty(period):
     estimator = ModelEstimator((20, 2), sensors, period, unmeasured=False)
     for seen, _ in flight(fleet, sensors, period, pushes(fleet, 300)):
         estimator.update(seen)
-        model = estimator.model
+        model = estimator.model()
     errors = np.diagonal(model.mass / fleet.mass - 1, axis1=1, axis2=2)
     assert np.median(np.abs(errors)) < 0.03
     assert 0.5 < np.std(errors / model.uncertainty) < 1.5
@@ -85,7 +85,7 @@ def test_a_straight_move_leaves_the_mass_across_it_in_doubt():
     estimator = ModelEstimator((1, 2), Sensors(), 0.01, unmeasured=False)
     for seen, _ in flight(fleet, Sensors(), 0.01, pushes(fleet, 30, hold=1) * [1, 0]):
         estimator.update(seen)
-        model = estimator.model
+        model = estimator.model()
     assert np.diag(model.mass[0]) == pytest.approx([200, 200], rel=0.01)
     assert model.uncertainty[0] == pytest.approx([0, 0.55], abs=0.1)
     assert model.light_mass[0, 1, 1] < 150

@@ -90,7 +90,7 @@ def test_a_rehearsal_on_the_floor_stays_above_it():
 def test_a_rehearsal_that_runs_out_of_time_goes_on_learning_in_flight():
     run = fly({"budget": 0.5}, **noise(0.01), **{"waypoints.1.duration": 3})
     assert (run.status, run.rehearsal["duration"]) == ("ok", pytest.approx(0.5))
-    assert "`budget` ran out" in run.notes[0]
+    assert any("`budget` ran out" in note for note in run.notes)
     assert phases(run.learning[0])[:2] == ["probing", "learning"]
 
 
