@@ -22,6 +22,7 @@ NAMES = (
     "window",
     "sweep",
     "shows",
+    "hardware",
 )
 
 
