@@ -14,7 +14,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from missions.reports.style import GREY, in_charge, key, label, panels, pens, run_names, title
+from missions.reports.style import GREY, in_charge, key, label, panels, pens, plain_ticks, run_names, title
 from missions.reports.text import legend
 from missions.results import Results, Run
 from missions.runner.baseline import Price, prices
@@ -114,6 +114,7 @@ def _draw_tries(axes: Axes, run: Run, accuracy: float, colour: Any) -> dict[str,
         xlabel="seconds of samples", ylabel=f"{'validation error' if adp else 'uncertainty'} (relative)", yscale="log"
     )
     axes.set(xlim=(0, 1.08 * probed.max(initial=0) or 1), ylim=(known.min() / 5, top := known.max() * 5))
+    plain_ticks(axes.yaxis)
     axes.grid(color="0.92")
     axes.set_axisbelow(True)
     axes.axhline(accuracy, color=GREY, linestyle="--", linewidth=1)

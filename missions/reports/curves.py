@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from formation.arrays import Array, lengths
-from missions.reports.style import GREY, flown, key, label, panels, pens, run_names
+from missions.reports.style import GREY, flown, key, label, panels, pens, plain_ticks, run_names
 from missions.reports.text import legend, literal
 from missions.results import Results, Run, Trajectory
 from missions.spec import Plan
@@ -114,5 +114,6 @@ def _scale(axes: Axes, curves: dict[Run, Array], logarithmic: bool) -> tuple[flo
     if sound and not (logarithmic and high > 30 * low):
         return axes.set_ylim(0, high * (1.05 if len(sound) == len(curves) else 1.5))
     axes.set_yscale("log")
+    plain_ticks(axes.yaxis)
     low = max(low, min(high / 10**_DECADES, min(peaks) / 10)) if sound else low
     return axes.set_ylim(min(low / 1.5, high / 30), high * (1.5 if len(sound) == len(curves) else 10))

@@ -6,11 +6,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter, PercentFormatter
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from formation.arrays import Array
 from formation.estimation.history import MassHistory
-from missions.reports.style import GREY, WIDTH, dress, key, label, pens, run_names, spread, title
+from missions.reports.style import GREY, WIDTH, dress, key, label, pens, plain_ticks, run_names, spread, title
 from missions.reports.text import legend
 from missions.results import Results, Run
 from missions.runner.laws import fleet_history
@@ -42,7 +42,7 @@ def masses(results: Results, plan: Plan) -> Figure:
             _draw_closing(axes, run, history, (agent, axis), steady, pen[run.controller]["color"])
         own, (first, last) = true[:, agent, axis], axes.get_xlim()
         axes.step([*times.clip(first, last), last], [*own, own[-1]], "k--", where="post", linewidth=0.8)
-        axes.set(xlim=(first, last), ylim=(0.4 * own.min(), 1.6 * own.max()))
+        axes.set(xlim=(first, last), ylim=(0, 1.7 * own.max()))
         axes.yaxis.set_major_locator(MaxNLocator(3))
         axes.set_ylabel("mass (kg)" * (index % columns == 0))
         if index + columns >= len(agents):
@@ -69,7 +69,7 @@ def _draw_closing(
         began = -run.rehearsal["duration"] if run.rehearsal else history.t[0] * bool(run.switches)
         t = np.maximum(t - began, 1e-3 * (t[-1] - began) or 1e-3)
         axes.set_xscale("log")
-        axes.xaxis.set(major_formatter=FuncFormatter(lambda value, _: f"{value:g}"), minor_formatter=NullFormatter())
+        plain_ticks(axes.xaxis)
     axes.fill_between(t, low, np.minimum(high, 1e12), step="post", color=colour, alpha=0.25, linewidth=0)
     axes.step(t, mass, where="post", color=colour, linewidth=1.2)
     axes.margins(x=0)

@@ -8,8 +8,10 @@ from typing import Any
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from formation.arrays import Indices
 from missions.reports.text import literal
@@ -44,6 +46,11 @@ def dress(axes: Axes) -> Axes:
     for text in (axes.xaxis.label, axes.yaxis.label, axes.xaxis.offsetText, axes.yaxis.offsetText):
         text.set_fontsize(9)
     return axes
+
+
+def plain_ticks(axis: Axis) -> None:
+    """Label a logarithmic axis with 0.01 rather than 10⁻²."""
+    axis.set(major_formatter=FuncFormatter(lambda value, _: f"{value:g}"), minor_formatter=NullFormatter())
 
 
 def title(axes: Axes, *lines: str) -> None:

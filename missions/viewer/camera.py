@@ -14,8 +14,10 @@ from missions.viewer.setting import Setting, extremes
 
 _EASING = 0.3
 """The time constant in s of the camera's own moves."""
-_MARGIN = {"fit": 0.06, "follow": 0.3}
+_MARGIN = {"fit": 0.06, "follow": 0.35}
 """What a view adds to its width and height, as a share of the lesser. A fleet that is followed needs room ahead."""
+_CONTEXT = 1.8
+"""Among obstacles, a view that follows is at least this many formations wide and high, to show what is coming."""
 _ZOOM = (1 / 200, 20)
 """The least and the greatest view, as multiples of the mission's size."""
 _SPIN = 12.0
@@ -35,6 +37,9 @@ class Camera:
         self._closeness, self._placed = 1.0, False
         self.center, self.extent = self._frame(setting.outline, _MARGIN["fit"])
         """The point (d,) in the middle, and the width and height in m that are sure to be in view."""
+        usual = min(max(self.framing(points)) for points in (setting.world.start, setting.world.legs[-1].points))
+        self._least = max(_CONTEXT * usual * bool(setting.world.obstacles), 5 * setting.spacing * setting.travels)
+        """The least width and height in m of a view that follows."""
         self._everything, self._whole = setting.outline, (self.center, self.extent)
         self._lens = self._overview = Lens(self.center, 1.0, (1, 1), self.angles)
 
@@ -128,7 +133,7 @@ class Camera:
         center, extent = self._whole
         if self.mode == "follow":
             center, around = self._frame(np.vstack(list(fleets.values())), _MARGIN["follow"])
-            extent = np.minimum(around, extent) / self._closeness
+            extent = np.minimum(np.maximum(around, self._least), extent) / self._closeness
         if np.abs(np.append(center - self.center, extent - self.extent)).max() < 1e-3 * extent.min():
             return swung
         share = 1 - math.exp(-max(elapsed, abs(flown)) / _EASING) if self._placed else 1.0

@@ -195,11 +195,12 @@ class Screen:
 
 @lru_cache(1)
 def _aspects(setting: Setting) -> tuple[float, ...]:
-    """Width over height of the whole mission, of its start, and of the view that follows it to its largest shape."""
+    """Width over height of the whole mission, which counts twice, of its start, and of its largest formation."""
     camera, extents, before = Camera(setting), [], setting.world.start
     for leg in setting.world.legs:
         jumps = leg.reference is None and leg.speed is None
         extents.append(camera.framing(np.vstack([before, leg.points]) if jumps else leg.points))
         before = leg.points
-    views = [camera.framing(setting.outline), camera.framing(setting.world.start), np.max(extents, axis=0)]
+    whole, start = camera.framing(setting.outline), camera.framing(setting.world.start)
+    views = [whole, whole, start, np.max(extents, axis=0)]
     return tuple(float(width / height) for width, height in views)

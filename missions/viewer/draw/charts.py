@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from statistics import median_low
 
 import numpy as np
 import pygame
@@ -22,7 +23,7 @@ _TITLES = {
 }
 _POINTS = 150
 _HEADROOM = 8
-"""A chart's top is at most this many times its lowest curve's, so that one run that blows up flattens no other."""
+"""A chart's top is at most this many times its median curve's, so that one run that blows up flattens no other."""
 _LEAST_DISTANCE = 1e-3
 """The least top of a chart of errors, in m. Rounding errors are to look like none."""
 
@@ -42,7 +43,7 @@ def draw_standings(painter: Painter, rect: pygame.Rect, panes: list[Pane], scene
         colour, y = scene.setting.colours[pane.run], rect.top + px(30) + pitch * index + pitch // 2
         costs.centery = links.centery = y
         painter.text(pane.title, (inner.left, y), 13, colour, True, room=names - px(6))
-        painter.bar(costs, pane.J / min(max(sound), _HEADROOM * best) if best else 0, tint(colour, 0.42))
+        painter.bar(costs, pane.J / min(max(sound), _HEADROOM * median_low(sound)) if best else 0, tint(colour, 0.42))
         words = pane.state if pane.lost else excess(pane.J, best) if best and pane.J else "–"
         painter.text(words, (costs.left + px(6), y), 12, ALARM if pane.lost else INK, words == "lowest")
         painter.bar(links, (pane.links or 0) / max(most_links, 1), tint(colour, 0.42))
@@ -109,7 +110,7 @@ def _axis(peaks: list[float], distances: bool, steps: int) -> tuple[Array, Calla
         decades = stride * math.ceil(needed / stride)
         ticks = 10.0 ** np.arange(high - decades, high + 1, stride)
         return ticks, lambda values: np.log10(np.maximum(values / ticks[0], 1)) / decades
-    top = min(max(peaks), _HEADROOM * min(peaks)) if peaks else 0.0
+    top = min(max(peaks), _HEADROOM * median_low(peaks)) if peaks else 0.0
     top = max(top, _LEAST_DISTANCE) if distances else top or 1.0
     rise = round_step(top / steps)
     ticks = rise * np.arange(math.ceil(top / rise - 1e-9) + 1)
