@@ -112,7 +112,7 @@ class Pane:
             waypoint=route.index + 1,
             state=simulator.status if simulator.status != "ok" else "arrived" if simulator.done else "flying",
             message=simulator.message,
-            way=route.path() if simulator.world.tracks else None,
+            way=route.path(),
             goal=route.leg.points if route.reference.duration else None,
             contacts=simulator.contacts.collisions,
             touching=simulator.contacts.touching,

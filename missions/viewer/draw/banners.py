@@ -48,7 +48,7 @@ def draw_legend(painter: Painter, rect: pygame.Rect, scene: Scene, layers: set[s
         for radius, colour, ring in rings:
             marks.dot(canvas, (x, y), radius * painter.unit, colour, ring * painter.unit)
         x = painter.text(words, (x + px(13), y), 12, MUTED).right + px(24)
-    if "plan" in layers and any(pane.way is not None for pane in scene.panes):
+    if "plan" in layers and scene.setting.world.tracks:
         strokes.dashes(canvas, np.array([[x - px(8), y], [x + px(16), y]]), PLAN, 1.4, px(5), 0.75)
         x = painter.text("planned path", (x + px(22), y), 12, MUTED).right + px(24)
     for layer, colour in (("forces", INK), ("disturbances", WIND)):

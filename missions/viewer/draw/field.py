@@ -53,7 +53,9 @@ class Field:
         for fleet in fleets:
             fleet.shadows()
         if "plan" in layers:
-            fleets[0].plan()
+            if self.scenery.setting.world.tracks:
+                fleets[0].way()
+            fleets[0].goal()
         for fleet in fleets:
             if "trails" in layers:
                 fleet.trails()
@@ -76,7 +78,7 @@ class Field:
     def draw_as_map(self, painter: Painter, view: Lens) -> None:
         """In brief, with a frame around what `view` shows if that looks down too."""
         fleets = self._begin(painter)
-        fleets[0].plan()
+        fleets[0].way()
         for fleet in fleets:
             fleet.dots()
         if view.overhead:

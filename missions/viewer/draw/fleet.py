@@ -86,12 +86,15 @@ class Portrait:
             for foot, head in zip(feet[~self.hidden].tolist(), self.points[~self.hidden].tolist(), strict=True):
                 pygame.draw.line(self.surface, SHADOW, foot, head)
 
-    def plan(self) -> None:
-        """The way of the formation's middle, and where this waypoint will leave the targets."""
+    def way(self) -> None:
+        """Of the formation's middle."""
         if (way := self.pane.way) is not None:
             if not self.lens.overhead:
                 strokes.dashes(self.surface, self.lens.pixels(self.setting.lifted(way)), SHADOW, 1.4, 5 * self.unit, 1)
             strokes.dashes(self.surface, self.lens.pixels(way), PLAN, 1.4, 5 * self.unit, 0.75)
+
+    def goal(self) -> None:
+        """Where this waypoint will leave the targets."""
         if self.pane.goal is not None and not self.crowded and np.abs(self.pane.goal - self.pane.h).max() > 1e-3:
             marks.discs(self.surface, self.lens.pixels(self.pane.goal), np.minimum(0.4 * self.radius, 2.5), [FAINT])
 

@@ -120,7 +120,7 @@ class _Track:
             state=ending if i == last else "flying",
             message=run.message if i == last else None,
             history=History(flight.t[: i + 1], self._curves[: i + 1], self._paths[: i + 1]),
-            way=self._way[began:] if world.tracks else None,
+            way=self._way[began:],
             goal=flight.h[ends - 1] if leg.reference is not None or leg.speed is not None else None,
             links=0 if probing else run.links if final else None,
             pairs=self._pairs if final and not probing else None,
