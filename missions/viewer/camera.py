@@ -28,7 +28,7 @@ class Camera:
     """`follow` frames the fleets and their targets, `fit` the whole mission, and `free` what the user chose."""
 
     def __init__(self, setting: Setting, mode: Literal["fit", "follow"] = "follow") -> None:
-        self._setting, self._size = setting, float(np.ptp(setting.outline, axis=0).max())
+        self._setting, self._size = setting, float(np.ptp(setting.outline, axis=0).max()) + setting.spacing
         self.mode: Literal["fit", "follow", "free"] = mode
         self.angles = self.aim = SLANTED if setting.spatial else TOP
         """Where it stands, and where it is heading."""
