@@ -37,7 +37,7 @@ class OnlineLearner:
         cost, period = stages[0].cost, settings.period
         shape = len(cost.leaders), cost.dimensions
         self._estimator = ModelEstimator(
-            shape, settings.sensors, period, settings.unmeasured, lightest_mass(cost, period), settings.adapt
+            shape, settings.sensors, period, settings.unmeasured, lightest_mass(cost, period)
         )
         self._probing, self._dither = Probing(shape, settings), Dither(shape, period, settings.max_force)
         self.adp = DirectLearner(shape, settings, self._probing.gain, executor) if settings.learner == "adp" else None

@@ -21,7 +21,7 @@ _REACH = 1.0
 """A far target pulls no harder than one this many metres away."""
 _FIRST_PUSH = 0.01
 """The force in N before anything is known. In a tenth of a second it moves an agent of 1 g by a centimetre or two."""
-_DITHER, _SWAY = 4.0, 0.02
+_DITHER, _SWAY = 20.0, 0.04
 """The dither is this many times as strong as the gusts, unless that would sway the agent by over this many metres."""
 
 

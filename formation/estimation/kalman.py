@@ -15,21 +15,29 @@ import numpy as np
 
 from formation.arrays import Array, Indices, Mask, lengths, squared_lengths, times
 from formation.control import Estimate, Observation
-from formation.estimation.matrices import from_coordinates, sensitivity, step_response
+from formation.estimation.matrices import diagonal, from_coordinates, sensitivity, step_response
 from formation.route import INSTANT
 from formation.sensors import Sensors
 from formation.state import position, velocity
 
 _FORCE, _CHANGE, _GUST = 1.0, 0.6, 1.0
 """First guesses of an unmeasured force: its size in N, its rate in N/s, and the seconds for which a rate lasts."""
+_CALM = 0.2
+"""Once the first guess is outlived, the process noise falls no faster than this, in 1/s: a lull is not yet a calm."""
 _SPEED = 1.0
 """The standard deviation of a velocity, in m/s, where the filter starts in mid-flight with no reading of it."""
 _ROUNDING = 1e-12
-"""The noise of an exact reading, in m or m/s, and the share by which variances grow in a step to stay positive."""
+"""The noise of an exact reading, in m or m/s. Also the share that is added to the variances from which others are
+worked out, to outweigh rounding: the covariance stays positive definite although it spans twenty decades."""
 _UNDERWEIGHT = 1e-10
 """No reading cuts a variance to less than this share, or rounding would outweigh what is left."""
 _MEMORY, _ALARM = 8, 6.0
 """The innovations' moving mean spans this many samples, and is a surprise beyond this many standard deviations."""
+
+
+def _first_rate(inverse_mass: Array) -> Array:
+    """The first guess of ȧ. An agent under a kilogram is small, and catches less wind."""
+    return _CHANGE * np.minimum(inverse_mass, 1)
 
 
 class KalmanFilter:
@@ -53,12 +61,12 @@ class KalmanFilter:
     @property
     def variance(self) -> Array:
         """The covariance's diagonal (N, n), as a view that can be written to."""
-        return np.einsum("nii->ni", self.covariance)
+        return diagonal(self.covariance)
 
     @property
     def gustiness(self) -> Array:
-        """How much (N,) the unmeasured acceleration seems to vary, in m/s². It falls to zero in a steady wind."""
-        return np.sqrt(self.intensity * _GUST**3 / 2)
+        """By how much (N,) a may change, in m/s², before the filter follows. It falls to zero in a steady wind."""
+        return np.sqrt(self.intensity / (self.bandwidth + 1 / _GUST) ** 3)
 
     def matrix(self, part: slice) -> Array:
         """The estimate (N, d, d) of `B` or `D`."""
@@ -85,13 +93,14 @@ class KalmanFilter:
             self.mean[:, self.v] = velocity(seen.readings) if sensors.velocity else 0
             self.variance[:, self.v] = (sensors.velocity_noise if sensors.velocity else _SPEED) ** 2
         self.variance[:, self.a] = (_FORCE * inverse_mass[:, None]) ** 2
-        self.variance[:, self.a_rate] = (_CHANGE * inverse_mass[:, None]) ** 2
-        self.intensity = 2 * (_CHANGE * inverse_mass) ** 2 / _GUST
-        self._strongest = self.intensity.copy()
+        self.variance[:, self.a_rate] = _first_rate(inverse_mass)[:, None] ** 2
+        self.intensity = 2 * _first_rate(inverse_mass) ** 2 / _GUST
+        self._strongest, self._started = self.intensity.copy(), seen.t
         self._drift[:] = self._trend[:] = 0
 
-    def rescale_wind(self, agents: Indices, factor: Array) -> None:
-        """The size of B has changed by `factor`, and so has the acceleration that a given wind causes."""
+    def rescale_wind(self, agents: Indices, before: Array, after: Array) -> None:
+        """The size of B has changed, and so has the acceleration that a given wind causes."""
+        factor = _first_rate(after) / _first_rate(before)
         self.intensity[agents] *= factor**2
         self._strongest[agents] *= factor**2
 
@@ -107,7 +116,10 @@ class KalmanFilter:
             innovations.append(self.correct(self.v, velocity(seen.readings), self._sensors.velocity_noise**2))
         if self._unmeasured:
             self._tune((self.mean - predicted)[:, self.v], doubt)
-        return self._recover(np.hstack(innovations))
+        self._drift += (np.hstack(innovations) - self._drift) / _MEMORY
+        if (surprised := np.abs(self._drift).max(axis=1) > _ALARM / math.sqrt(2 * _MEMORY - 1)).any():
+            self._recover(surprised, predicted, seen.readings)
+        return surprised
 
     def correct(
         self, part: slice, reading: Array, noise: Array | float, agents: Indices | slice = slice(None)
@@ -117,9 +129,9 @@ class KalmanFilter:
         The entries are taken one at a time, which needs no inverse and keeps the covariance exactly symmetric.
         """
         rows, innovations = self.covariance[agents, part].copy(), reading - self.mean[agents, part]
-        noise = noise + _UNDERWEIGHT * np.einsum("nii->ni", rows[:, :, part]) + _ROUNDING**2
+        noise = noise + _UNDERWEIGHT * np.abs(diagonal(rows[:, :, part])) + _ROUNDING**2
         for k, entry in enumerate(range(part.start, part.stop)):
-            deviation = np.sqrt(rows[:, k, entry] + noise[:, k])
+            deviation = np.sqrt(np.abs(rows[:, k, entry]) + noise[:, k])
             rows[:, k] /= deviation[:, None]
             innovations[:, k] /= deviation
             if entry + 1 < part.stop:
@@ -128,6 +140,7 @@ class KalmanFilter:
                 rows[:, k + 1 :] -= shared[:, :, None] * rows[:, k, None]
         columns = np.ascontiguousarray(rows.mT)
         self.mean[agents] += times(columns, innovations)
+        self.variance[agents] *= 1 + _ROUNDING
         self.covariance[agents] -= columns @ rows
         return innovations
 
@@ -176,7 +189,6 @@ class KalmanFilter:
         P[:, : 2 * d, : 2 * d] += slip[:, None, None] * direction @ direction.mT
         self._speed_change, self._pushes = change, lengths(push) + lengths(drag)
         variance = self.variance
-        variance *= 1 + _ROUNDING
         variance[:, self.v] += (1e-8 * h * self._pushes[:, None]) ** 2
         variance[:, self.a] += h**3 / 12 * self.intensity[:, None]
         variance[:, self.a_rate] += h * self.intensity[:, None]
@@ -186,6 +198,7 @@ class KalmanFilter:
         P = self.covariance
         rows = F @ P
         corner = rows @ F.mT
+        diagonal(corner)[:] += _ROUNDING * times(F * F, self.variance)
         P[:, part], P[:, :, part] = rows, rows.mT
         P[:, part, part] = (corner + corner.mT) / 2
 
@@ -212,27 +225,23 @@ class KalmanFilter:
         weight = np.maximum((gained / before).mean(axis=1) / 3, 1e-9)
         self._trend += weight[:, None] * (np.clip(correction / np.sqrt(gained), -_ALARM, _ALARM) - self._trend)
         excess = squared_lengths(self._trend) / self._d * (2 - weight) / weight - 1
-        self.intensity = self.intensity * np.exp(weight * np.minimum(excess, 3))
+        fall = self._period * (_CALM + 5 / (self._t - self._started))
+        growth = np.exp(np.maximum(weight * np.minimum(excess, 3), -fall))
+        self.intensity = np.maximum(self.intensity * growth, 1e-9 * self._strongest)
         self.bandwidth = 2 * weight / self._period
-        if self._learns:  # what was learned while the wind was thought weaker was trusted too much
-            rise = np.maximum(self.intensity / self._strongest, 1)
-            self._strongest *= rise
-            self.covariance[:, self.model, self.model] *= rise[:, None, None]
+        # What was learned while the wind was thought weaker was trusted too much.
+        rise = np.maximum(self.intensity / self._strongest, 1)
+        self._strongest *= rise
+        self.covariance[:, self.model, self.model] *= rise[:, None, None]
 
-    def _recover(self, innovations: Array) -> Mask:
-        """Doubt the state of each agent whose innovations lean one way. The model then predicts it wrongly."""
-        self._drift += (innovations - self._drift) / _MEMORY
-        surprised = np.abs(self._drift).max(axis=1) > _ALARM / np.sqrt(2 * _MEMORY - 1)
-        if surprised.any():
-            sensors, drift = self._sensors, np.abs(self._drift[surprised])
-            offset = 2 * position(drift if sensors.velocity else np.hstack([drift, drift])).max(axis=1)
-            offset = offset * np.maximum(sensors.position_noise, self._period * self._speed_change[surprised] / 6)
-            # A wrong acceleration a that has built up an offset e has built up a velocity √(2 a e).
-            speed = 2 * self._pushes[surprised] * offset + offset**2
-            if sensors.velocity:
-                speed += (2 * velocity(drift).max(axis=1) * sensors.velocity_noise) ** 2
-                speed += (self._period * self._pushes[surprised]) ** 2
-            self.variance[surprised, self.q] += offset[:, None] ** 2
-            self.variance[surprised, self.v] += speed[:, None]
-            self._drift[surprised] = 0
-        return surprised
+    def _recover(self, agents: Mask, predicted: Array, readings: Array) -> None:
+        """The model has predicted these agents wrongly: take back this sample's update, and doubt their state."""
+        self.mean[agents] = predicted[agents]
+        misses = np.abs(readings[agents] - predicted[agents, : readings.shape[1]])
+        offset, pushes = misses[:, self.q].max(axis=1), self._pushes[agents]
+        # A wrong acceleration a that has built up an offset e has built up a velocity √(2 a e).
+        speed = 2 * pushes * offset + offset**2 + (misses[:, self.v] ** 2).sum(axis=1)
+        for part, variance in ((self.q, offset**2), (self.v, speed), (self.a, pushes**2 + speed)):
+            self.variance[agents, part] += 2 * variance[:, None]
+        self.intensity[agents] = np.sqrt(self.intensity * self._strongest)[agents]
+        self._drift[agents] = 0

@@ -57,17 +57,13 @@ class ModelEstimator:
         period: float,
         unmeasured: bool,
         lightest: float = 0.03,
-        adapt: bool = False,
     ) -> None:
-        """For `shape` = (N, d). Before any data, the cautious mass is `lightest` kg; the data may show a lighter one.
-
-        A surprise is put down to a change of the agent, unless an `unmeasured` force may explain it and not `adapt`.
-        """
+        """For `shape` = (N, d). Before any data, the cautious mass is `lightest` kg; the data may show a lighter one."""
         count, self._d = shape
         self.filter = KalmanFilter(shape, sensors, period, unmeasured, learns=True)
         self.changed: Mask = np.zeros(count, bool)
         """The agents that the last sample showed to have changed."""
-        self._unmeasured, self._adapts = unmeasured, adapt or not unmeasured
+        self._unmeasured = unmeasured
         self._prior = self.filter.mean[:, self.filter.model].copy()
         """The prior variances as they now stand."""
         self._size, self._decay = np.zeros(count), np.zeros(count)
@@ -84,7 +80,7 @@ class ModelEstimator:
             kalman.start(seen, self._size)
         else:
             B, D = kalman.matrix(kalman.B), kalman.matrix(kalman.D)
-            self.changed = kalman.advance(seen, B, D) & self._adapts
+            self.changed = kalman.advance(seen, B, D)
             self._age += 1
             if self.changed.any():
                 self._doubt(self.changed, *(np.abs(X[self.changed]).sum(axis=2).max(axis=1) for X in (B, D)))
@@ -125,7 +121,7 @@ class ModelEstimator:
         if len(agents := np.flatnonzero((prior < self._prior / 2).any(axis=1))):
             precision = np.maximum(1 / prior[agents] - 1 / self._prior[agents], 1e-100)
             kalman.correct(kalman.model, np.zeros(1), 1 / precision, agents if len(agents) < len(size) else slice(None))
-            kalman.rescale_wind(agents, size[agents] / self._size[agents])
+            kalman.rescale_wind(agents, self._size[agents], size[agents])
             self._prior[agents], self._size[agents] = prior[agents], size[agents]
 
     def _bound(self, part: slice) -> Array:
