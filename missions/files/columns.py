@@ -53,10 +53,14 @@ class Column:
 def find_columns(header: Sequence[str], quantities: Mapping[str, Quantity]) -> list[Column]:
     """The cells that name a quantity: `x`, `X (mm)`, `pos_x [cm]`, `x_m`, `x/m`. Others, as `x_error`, are not ours."""
     columns: list[Column] = []
+    attitude = ("qx", "qy", "qz") if "qw" in (_squeeze(cell[:100]) for cell in header) else ()  # then not positions
     for name, quantity in quantities.items():
-        for names in (quantity.names, *zip(quantity.fallbacks)):
+        for names in (quantity.names, *((word,) for word in quantity.fallbacks if word not in attitude)):
             units = ((index, _unit_of(cell.strip()[:100], names, quantity)) for index, cell in enumerate(header))
-            if found := [Column(name, i, header[i].strip(), unit) for i, unit in units if unit is not None]:
+            found = [Column(name, i, header[i].strip(), unit) for i, unit in units if unit is not None]
+            if names is not quantity.names and not quantity.required:  # as `time (UTC)`, which a point file may have
+                found = [column for column in found if quantity.factor(column.unit)]
+            if found:
                 columns += found
                 break
     return sorted(columns, key=lambda column: column.index)

@@ -44,6 +44,8 @@ def read(tmp_path):
         "x,y,px,py,id,name\n0.5,-1.25,9,9,1,a\n1234.5,3,9,9,2,b",
         "t,x,y\n0,0.5,-1.25\n0,1234.5,3\n1,9,9\n1,8,8",
         "id,time,x,y\n1,0.01,0.5,-1.25\n2,0.02,1234.5,3",
+        "time (UTC),x,y\n1200,0.5,-1.25\n1300,1234.5,3",
+        "qx,qy\n0.5,-1.25\n1234.5,3",
         "time,x,y\nnoon,0.5,-1.25\nlater,1234.5,3",
         SKYBRUSH,
         SKYBRUSH.partition("\n")[2],
@@ -83,6 +85,10 @@ def test_a_wrong_or_ambiguous_file_is_refused_with_its_cause(read, text, cause):
 
 def test_one_drones_timed_path_is_one_point(read):
     assert read("Time [msec],x [m],y [m],z [m]\n0,1,0,5\n250,2,0,5\n500,3,1,5").tolist() == [[1, 0, 5]]
+
+
+def test_an_attitude_is_not_taken_for_a_height(read):
+    assert read("x,y,qx,qy,qz,qw\n1,2,0,0,0.6,0.8").tolist() == [[1, 2]]
 
 
 def test_all_bad_cells_are_told_at_once(read):
