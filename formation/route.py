@@ -100,7 +100,8 @@ class Route:
         """Up to this time nothing changes unless the agents settle. A target that waits for them may at any time."""
         if not self._travelling:
             return self.deadline
-        return -math.inf if self._planner and self._planner.wait else self._paced.began + (self.leg.arrival or 0.0)
+        waits = self._planner and self._planner.wait
+        return -math.inf if waits else min(self.deadline, self._paced.began + (self.leg.arrival or 0.0))
 
     def target(self, t: float) -> Target:
         """At a time within the current leg, or a little ahead."""
