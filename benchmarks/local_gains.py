@@ -27,9 +27,9 @@ def stage_on(graph: sparse.csr_array, leaders: int, **options: float) -> Stage:
     return Stage(cost, decompose(graph, placed, method="heuristic").clusters)
 
 
-def grid_gaps(stage: Stage, masses: np.ndarray) -> Iterator[tuple[str, int, np.ndarray]]:
+def grid_gaps(stage: Stage, masses: np.ndarray, damping: float) -> Iterator[tuple[str, int, np.ndarray]]:
     """Each gain's links, and its expected gap and that on a translation, in percent. One axis stands for both."""
-    A, B = state_space(masses[:, None, None] * np.eye(2), np.tile(np.eye(2), (len(masses), 1, 1)))
+    A, B = state_space(masses[:, None, None] * np.eye(2), np.tile(damping * np.eye(2), (len(masses), 1, 1)))
     fleet = formation_plant(A, B)
     gains = {"the paper's gain": papers_gain(A, B, stage)}
     for name, hops in {"local, on the paper's links": None, "hops: 1": 1, "hops: 2": 2, "hops: 3": 3}.items():
@@ -44,11 +44,15 @@ def grid_gaps(stage: Stage, masses: np.ndarray) -> Iterator[tuple[str, int, np.n
 
 
 def grid() -> Iterator[Row]:
-    """25 leaders. The masses are log-uniform about 1 kg, and each figure is the worst of the seeds."""
+    """25 leaders. Alike agents have 1 kg and 1 N s/m, and others are log-uniform about 3 kg, with 0.1 N s/m.
+
+    Each figure is the worst of the seeds.
+    """
     stage = stage_on(graphs.grid(SIDE, SIDE), 25)
     for spread in (1, 10, 100):
         draws = (np.random.default_rng(seed).uniform(-0.5, 0.5, SIDE**2) for seed in range(SEEDS if spread > 1 else 1))
-        results = [list(grid_gaps(stage, spread**draw)) for draw in draws]
+        mass, damping = (1, 1) if spread == 1 else (3, 0.1)
+        results = [list(grid_gaps(stage, mass * spread**draw, damping)) for draw in draws]
         gaps = np.array([[gap for _, _, gap in result] for result in results])
         for index, (name, links, _) in enumerate(results[0]):
             target = ("<=", TARGETS[spread, name]) if (spread, name) in TARGETS else ()
