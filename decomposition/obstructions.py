@@ -8,7 +8,7 @@ from decomposition.problem import Problem, name_agents
 
 
 def obstruction(problem: Problem) -> str:
-    """Why no decomposition exists, and the mend; or an empty string. Then only the size limit can still forbid one."""
+    """Why no decomposition exists, and the fix; or an empty string. Then only the size limit can still forbid one."""
     leaders = int(problem.leads.sum())
     if problem.count > problem.agents:
         return f"{problem.agents} agents cannot fill {problem.count} clusters; lower count"

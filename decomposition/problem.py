@@ -13,7 +13,7 @@ Objective = Literal["links", "cut"]
 
 
 class DecompositionError(ValueError):
-    """A request that is malformed or cannot be met. The message names the cause and the mend."""
+    """A request that is malformed or cannot be met. The message names the cause and the fix."""
 
 
 @dataclass(frozen=True)

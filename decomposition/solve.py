@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from decomposition.exact import is_quick, out_of_reach, solve_exactly
-from decomposition.heuristic import solve_heuristically
+from decomposition.heuristic import cut_evenly, solve_heuristically
 from decomposition.obstructions import obstruction
 from decomposition.problem import (
     DecompositionError,
@@ -78,7 +78,7 @@ def _optimize(problem: Problem, method: Method) -> Decomposition:
     guess = solve_heuristically(problem)
     auto_proves = is_quick(problem) or (guess is None and not out_of_reach(problem))
     exact = method == "exact" or (method == "auto" and auto_proves)
-    answer, proved = solve_exactly(problem) if exact else (None, False)
+    answer, proved = solve_exactly(problem) if exact else (cut_evenly(problem, guess), False)
     if found := [labels for labels in (guess, answer) if labels is not None]:
         best = min(found, key=lambda labels: rank(problem, labels))
         return describe(problem.graph, best, "exact" if exact else "heuristic", optimal=proved and answer is not None)

@@ -16,6 +16,8 @@ from learning.errors import LearningError
 from learning.samples import Array
 
 _MAX_DOUBLINGS = 50
+_CANCELLED = 1e-11
+"""An entry of K this far below its terms is rounding, where an input is useless. Its inverse must not be taken."""
 _TINY = np.finfo(float).tiny
 
 
@@ -51,7 +53,9 @@ def solve_riccati(A: Array, B: Array, Q: Array, R: Array) -> Solution:
             P[index] = linalg.solve_continuous_are(A[index], B[index], Q[index], R[index])
         except (ValueError, np.linalg.LinAlgError) as error:
             raise LearningError(f"the Riccati equation has no stabilizing solution ({error})") from error
-    return Solution(P, weighted @ P, tuple(changes))
+    K = weighted @ P
+    K[np.abs(K) < _CANCELLED * (np.abs(weighted) @ np.abs(P))] = 0
+    return Solution(P, K, tuple(changes))
 
 
 def independent_parts(*matrices: Array) -> list[tuple[list[Array], list[NDArray[np.intp]]]]:

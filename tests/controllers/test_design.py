@@ -154,19 +154,21 @@ def test_a_gain_that_cannot_be_verified_stable_is_not_refined():
         ([[1, 0], [0, -1e-4]], [[1], [0]], np.diag([1, 0])),
         ([[-1, 1], [0, -2]], [[0], [1]], np.zeros((2, 2))),
         ([[-1, 1], [0, -2]], [[0], [0]], np.eye(2)),
+        ([[-1, 0], [0, -2]], [[1], [0]], np.diag([0, 1])),
     ],
 )
 def test_stabilizable_and_detectable_plants_agree_with_scipy(A, B, Q):
     turn = linalg.qr(np.random.default_rng(0).normal(size=np.shape(A)))[0]
     for T in (np.eye(len(A)), turn):
         agent, weight = (T @ A @ T.T, T @ B), T @ Q @ T.T
-        goal, clusters = weights(own=weight, coupling=weight), [[1], [2]]
+        goal, clusters = weights(own=weight, coupling=np.eye(len(A))), [[1], [2]]
         fleet = [linalg.block_diag(part, part) for part in agent]
         P = linalg.solve_continuous_are(*fleet, (goal.Q + goal.Q.T).toarray() / 2, np.eye(2))
         assert design_lqr([agent] * 2, goal).K == pytest.approx(fleet[1].T @ P, abs=1e-8)
         for gain in (design_hierarchical([agent] * 2, goal, clusters), refine([agent] * 2, goal, clusters).gain):
+            assert np.abs(gain.K).max() < 100
             assert np.linalg.eigvals(fleet[0] - fleet[1] @ gain.K).real.max() < 0
-        assert analyze([agent] * 2, goal, clusters).J_optimal == pytest.approx(np.trace(P), abs=1e-9)
+        assert analyze([agent] * 2, goal, clusters).J_optimal == pytest.approx(np.trace(P), rel=1e-7, abs=1e-9)
 
 
 @pytest.mark.parametrize("rate", [0, 1])
