@@ -18,7 +18,7 @@ from formation.control import Estimate, Observation
 from formation.estimation.matrices import diagonal, from_coordinates, sensitivity, step_response
 from formation.route import INSTANT
 from formation.sensors import Sensors
-from formation.state import position, velocity
+from formation.state import velocity
 
 _FORCE, _CHANGE, _GUST = 1.0, 0.6, 1.0
 """First guesses of an unmeasured force: its size in N, its rate in N/s, and the seconds for which a rate lasts."""

@@ -58,7 +58,7 @@ class ModelEstimator:
         unmeasured: bool,
         lightest: float = 0.03,
     ) -> None:
-        """For `shape` = (N, d). Before any data, the cautious mass is `lightest` kg; the data may show a lighter one."""
+        """For `shape` = (N, d). Before any data, the cautious mass is `lightest` kg. Data may show a lighter one."""
         count, self._d = shape
         self.filter = KalmanFilter(shape, sensors, period, unmeasured, learns=True)
         self.changed: Mask = np.zeros(count, bool)
