@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass
-from itertools import repeat
 from pathlib import Path
 
 import numpy as np
@@ -48,7 +47,7 @@ class TrackReader:
         table = self._heads.get(lines[0]) or parse_table(path, lines[: 2 * HEAD], _QUANTITIES, _unheaded)
         if table.headed and table.rows[0][0] == 2:
             self._heads[lines[0]] = table
-        if (read := _plain_numbers(table, lines)) is None:
+        if (read := _plain_numbers(table, text, lines)) is None:
             table = parse_table(path, lines, _QUANTITIES, _unheaded)
             read = _any_numbers(table)
         values, names = read
@@ -78,7 +77,7 @@ def _any_numbers(table: Table) -> tuple[np.ndarray, list[str]]:
     return np.column_stack([values, robots]), names.tolist()
 
 
-def _plain_numbers(head: Table, lines: list[str]) -> tuple[np.ndarray, list[str]] | None:
+def _plain_numbers(head: Table, text: str, lines: list[str]) -> tuple[np.ndarray, list[str]] | None:
     """The same by NumPy's reader, which is far quicker, if the lines are full rows of plain numbers as in `head`."""
     (first, cells), names = head.rows[0], dict[str, int]()
     quantities = [name for name in "txyz" if name in head.columns]
@@ -99,7 +98,7 @@ def _plain_numbers(head: Table, lines: list[str]) -> tuple[np.ndarray, list[str]
     except (ValueError, TypeError):
         return None
     values[:, : len(quantities)] *= [head.factors[name] for name in quantities]
-    delimiters = sum(map(str.count, body, repeat(head.delimiter)))
+    delimiters = text.count(head.delimiter) - "".join(lines[: first - 1]).count(head.delimiter)
     return (values, list(names)) if delimiters == len(values) * (len(cells) - 1) and abs(values).max() < 1e30 else None
 
 
