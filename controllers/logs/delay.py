@@ -45,7 +45,7 @@ def _scan(balance: Balance, near: float) -> tuple[Array, Array]:
 def _correlation_peaks(balance: Balance) -> Array:
     """The delays at which force and acceleration correlate most, of those at which half the shorter record overlaps."""
     position, force = balance.rows, balance.track.force
-    step = max(SPACING, np.ptp(position.t) / _MOST_STEPS, np.ptp(force.t) / _MOST_STEPS)
+    step = max(SPACING, *(float(np.ptp(series.t)) / _MOST_STEPS for series in (position, force)))
     seen, pushed = (np.arange(series.t[0], series.t[-1], step) for series in (position, force))
     if min(len(seen), len(pushed)) < _GUESSES:
         return np.zeros(0)

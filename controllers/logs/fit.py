@@ -17,6 +17,7 @@ from formation.arrays import Array
 SIGNIFICANT = 4.0
 """Standard errors by which a finding must differ from chance. A fleet's log is asked hundreds of such questions."""
 FEWEST_ROWS = 30
+"""Fewer leave under three equations for each unknown in three dimensions, even with no windows."""
 _SHARP_DELAY = 0.005
 """A delay's error τ moves C by M ω² τ. Past 5 ms that outweighs the default accuracy, at the few rad/s of a flight."""
 _VISIBLE = 0.25
@@ -88,7 +89,7 @@ class Fit:
 
 def fit_track(track: Track, reading: Reading, delay: float | None) -> Fit | None:
     """With no `delay` given, it is estimated where the track shows one or rules one out, and is else taken as 0."""
-    if min(len(track.position), len(track.force)) < FEWEST_ROWS:
+    if track.rows < FEWEST_ROWS:
         return None
     sources = [True, False] if track.velocity is not None else [False]
     balances = (Balance(track, reading, velocities) for velocities in sources)

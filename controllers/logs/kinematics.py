@@ -34,8 +34,7 @@ def tracked(position: Series) -> tuple[Mask, int]:
     starts at the origin or stands still loses such rows too, which does no harm and is not counted.
     """
     q = position.values
-    at_origin = ~q.any(axis=1)
-    kept = ~at_origin
+    kept = np.count_nonzero(q, axis=1) > 0
     kept[kept] = np.append(True, np.diff(q[kept], axis=0).any(axis=1))[: kept.sum()]
     if kept.sum() < _NEIGHBOURHOOD:
         return kept, 0

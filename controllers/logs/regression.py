@@ -12,7 +12,7 @@ from scipy import linalg
 
 from controllers.logs.equations import Equations
 from controllers.logs.weighting import Weighted, weighted
-from formation.arrays import Array
+from formation.arrays import Array, Indices
 
 _BLOCKS = 20
 _EQUATIONS_PER_UNKNOWN = 3
@@ -155,7 +155,7 @@ def _accelerating(basis: Array, force: Array) -> Array:
     return np.linalg.qr(_remainder(basis[:, : -force.shape[1]], force))[0]
 
 
-def _by_block(left: Array, right: Array, starts: Array) -> Array:
+def _by_block(left: Array, right: Array, starts: Indices) -> Array:
     """leftᵀ right over each block of rows."""
     return np.add.reduceat(left[:, :, None] * right[:, None, :], starts)
 

@@ -55,6 +55,11 @@ class Track:
     impulse: Series | None = None
     """∫(u + d), which our own runs record. It replaces the force and the disturbance."""
 
+    @property
+    def rows(self) -> int:
+        """How many rows the scarcest signal of the law has."""
+        return min(len(series) for series in (self.position, self.force, self.disturbance) if series is not None)
+
 
 def impulse_curve(track: Track, reading: Reading) -> PPoly:
     """∫u as a function of the log's time; under `integrated`, ∫(u + d)."""

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import linalg, sparse
 
 from controllers.logs.equations import Equations
-from formation.arrays import Array, Mask
+from formation.arrays import Array, Indices, Mask
 
 _MIXTURES = (1e-4, 1e-2, 1.0, 1e2)
 """The ratios of force noise to sensor noise, in one equation's variance, that are tried."""
@@ -44,7 +44,7 @@ def weighted(equations: Equations, kept: Mask) -> Weighted:
         bands[0] *= 1 + 1e-9  # windows that a gap cuts short may repeat one another
         factor = linalg.cholesky_banded(bands, lower=True, check_finite=False)
         white = linalg.lapack.dtbtrs(factor, columns, uplo="L")[0]
-        misses = np.abs(np.linalg.qr(white[:, : 1 + 3 * d], mode="r").diagonal()[-d:]) + 1e-300
+        misses = np.abs(np.diagonal(np.linalg.qr(white[:, : 1 + 3 * d], mode="r"))[-d:]) + 1e-300
         return float(np.log(misses).sum() + d * np.log(factor[0]).mean()), mixture, white
 
     misfit, mixture, white = min(map(under, _MIXTURES), key=lambda outcome: outcome[0])
@@ -53,7 +53,7 @@ def weighted(equations: Equations, kept: Mask) -> Weighted:
     return Weighted(motion, pushing, slope, drift, deviation, misfit)
 
 
-def _bands(covariance: sparse.csr_array, rows: Array) -> Array:
+def _bands(covariance: sparse.csr_array, rows: Indices) -> Array:
     """The lower bands of some rows and columns, as LAPACK stores them."""
     part = covariance if len(rows) == covariance.shape[0] else covariance[rows][:, rows]
     bands = np.zeros((_BANDS, len(rows)))

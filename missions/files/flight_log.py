@@ -8,7 +8,7 @@ import numpy as np
 
 from controllers.logs.track import Series
 from formation.arrays import Array, Indices
-from missions.errors import MOST_PRINTED, InputError
+from missions.errors import InputError
 from missions.files.arrays import read_arrays
 from missions.files.log_columns import QUANTITIES, SIGNALS, log_columns
 from missions.files.numbers import readings
@@ -47,7 +47,7 @@ def read_flight_log(path: Path, dimensions: int) -> list[Recording]:
     t, clock = _clock(table)
     keys = [key for columns in signals.values() for key in columns]
     values = np.split(table.numbers(keys, gaps=True), len(signals), axis=1)
-    side_by_side = len({signal for _, signal in signals}) < len(signals)
+    side_by_side = any(sum(signal == one for _, signal in signals) > 1 for one in ("position", "force"))
     named = next((robot for robot, signal in signals if signal == "position"), next(iter(signals))[0])
 
     found: dict[str, dict[str, tuple[Series, str, int]]] = {}
@@ -162,7 +162,7 @@ def _once_each(table: Table, clock: str, t: Array, values: Array, rows: Indices)
         fix += ". If they are two robots, name their column `agent`" * ("agent" not in table.columns)
         raise InputError(
             table.problem(rows[k + 1], clock, f"line {table.rows[rows[k]][0]} gives other values at the same time", fix)
-            for k in clashes[: MOST_PRINTED // 20]
+            for k in clashes[:5]
         )
     clashing = np.isin(t[rows], t[rows[clashes]])
     return rows[np.append(True, ~again) & ~clashing], int(clashing.sum())

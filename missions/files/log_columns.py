@@ -74,6 +74,8 @@ def _named(cells: list[str]) -> list[Column]:
     if any(re.fullmatch(r"q[\s_.]?w", cell.strip(), re.IGNORECASE) for cell in cells):  # then qx is the attitude's
         plain = [column for column in plain if not column.header.casefold().startswith("q")]
     taken = {_SIGNAL_OF.get(column.quantity, column.quantity) for column in plain}
+    if "position" in taken:  # then cmd_vx or marker_dx is something else
+        taken |= {"velocity", "disturbance"}
     used = {column.index for column in plain}
     others = (_prefixed(index, cell.strip()[:200]) for index, cell in enumerate(cells) if index not in used)
     columns = plain

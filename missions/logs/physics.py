@@ -18,8 +18,8 @@ _MOVE = "Move it back and forth along every axis, at several rates: a line, a ci
 
 def checked(fit: Fit | None, track: Track, who: str) -> Fit:
     """The fit, if its mass is known, symmetric and positive definite; else `LearningError`."""
-    if (rows := min(len(track.position), len(track.force))) < FEWEST_ROWS:
-        raise LearningError(f"{who}: too little excitation: only {rows} rows show it moving under a force. {_MOVE}.")
+    if track.rows < FEWEST_ROWS:
+        raise LearningError(f"{who}: too little excitation: only {track.rows} usable rows. {_MOVE}.")
     if not np.ptp(track.force.values, axis=0).any() and not track.disturbance:
         raise LearningError(f"{who}: too little excitation: its logged force never changes. Check that column.")
     seen, pushed = track.position.t, track.force.t

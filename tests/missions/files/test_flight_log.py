@@ -48,6 +48,7 @@ def test_an_ordinary_log_reads_as_a_clean_one(read, text):
     [
         "t,qx,qy,qz,qw,x,y,z,fx,fy,fz",
         "t,q_x,q_y,q_z,q_w,px,py,pz,force_x,force_y,force_z",
+        "t,cmd_vx,cmd_vy,cmd_vz,yaw,x,y,z,ux,uy,uz",
         "t,target_x,target_y,target_z,yaw,mocap_x,mocap_y,mocap_z,ux,uy,uz",
         "Timestamp,acc.x,acc.y,acc.z,pm.vbat,stateEstimate.x,stateEstimate.y,stateEstimate.z,ctrl.fx,ctrl.fy,ctrl.fz",
         "Time,pose.orientation.x,pose.orientation.y,pose.orientation.z,pose.orientation.w,"
