@@ -76,6 +76,7 @@ class Simulator:
         self._filter = safety_filter(world)
         self.noise = stream(world.seed, "noise")
         self._events = sorted(world.events, key=lambda event: event.at)
+        self._tracks = world.tracks
         self._steps_per_sample, self._period = world.steps_per_sample, world.sample_period
         self._step, self._steps = world.sample_period / self._steps_per_sample, 0
         self._applied: Array | None = None
@@ -140,11 +141,13 @@ class Simulator:
         elif command.feedforward is not None:
             open_loop = command.open_loop(goal, self.wind.cancellable(self.t))
         state = (command.estimate or self.observation).state if sampled else self.state
+        error = self._error if state is self.state else state - goal.state
         if network is None:
-            return command.total(
-                command.feedback(self._error if state is self.state else state - goal.state), open_loop
-            )
-        return command.total(network.feedback(command.gain, state, goal.state), open_loop)
+            return command.total(command.feedback(error), open_loop)
+        # A late state, set against a target that has flown on, would look like an error. So a fleet that tracks sends
+        # its errors. Under jumps and glides it sends its states, and a new target is known to all at once.
+        heard = (error, np.zeros_like(error)) if self._tracks else (state, goal.state)
+        return command.total(network.feedback(command.gain, *heard), open_loop)
 
     def apply(self, command: Command) -> None:
         """Make this the command of the present sample."""

@@ -12,7 +12,6 @@ from formation.arrays import Array, Indices, Mask
 from formation.control import Command, ControlError, Observation
 from formation.graphs import from_edges
 from formation.network import MAX_LINKS, Channel, Radio
-from formation.state import state_of
 from formation.world import World
 from missions.runner.plugins import Factory, describe
 
@@ -57,7 +56,7 @@ class Heard:
     weights: Array
     """(L,), each link's entry in the plugin's `links`."""
     error: Array
-    """(L, 2d): the sender's state as it was sent, minus the sender's present target."""
+    """(L, 2d): the sender's error, as it was when sent."""
     message: Array
     """(L, k): what the sender's `send` gave."""
     count: int
@@ -96,7 +95,7 @@ class PluginController:
         return _checked("act's result", self._inner.act(seen.copy(), *heard), self._world.start.shape)
 
     def _exchange(self, graph: sparse.coo_array, seen: Observation) -> Heard:
-        world, (count, n), rows = self._world, seen.state.shape, seen.state
+        world, (count, n), rows = self._world, seen.state.shape, seen.error
         if hasattr(self._inner, "send"):
             message = np.array(self._inner.send(seen.copy()), dtype=float)
             rows = np.column_stack([rows, _checked("message", message, (count, *message.shape[1:2]))])
@@ -105,8 +104,8 @@ class PluginController:
         if self.channel is None:
             channel.connect(graph.row, graph.col)
         self.channel, arrived = channel, channel.receive()
-        error = arrived[:, :n] - state_of(seen.target, seen.target_velocity)[graph.col]
-        return Heard(graph.row.copy(), graph.col.copy(), graph.data.copy(), error, arrived[:, n:].copy(), count)
+        error, message = np.hsplit(arrived.copy(), [n])
+        return Heard(graph.row.copy(), graph.col.copy(), graph.data.copy(), error, message, count)
 
     def _read_links(self) -> None:
         """`links` is a count, an adjacency matrix whose row i marks whom agent i hears, or pairs of agent numbers."""

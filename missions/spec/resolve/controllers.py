@@ -11,7 +11,7 @@ from decomposition import Decomposition, DecompositionError, check_clusters, dec
 from formation.cost import Cost
 from formation.network import MAX_LINKS
 from missions.errors import InputError
-from missions.files import read_gains
+from missions.files.arrays import read_arrays, read_gains
 from missions.reuse import reused
 from missions.spec.keys.controllers import AnyController, ClusterRequest, Hierarchical, Learning, Lqr, Ren, Rl, Saved
 from missions.spec.mission import Mission
@@ -90,13 +90,14 @@ def read_saved(
         return None
     keys = ("controllers", name, "file")
     try:
-        gain = read_gains(findings.origin.locate(spec.file))
+        gain = read_gains(path := findings.origin.locate(spec.file))
+        made_for = {array.shape[-1] for array in read_arrays(path, ("mass", "q")).values() if array.ndim == 3}
     except InputError as error:
         findings.file_failed(keys, error)
         return None
-    if (rows := gain.shape[0]) != dimensions * count:
-        other = 5 - dimensions
-        if rows == other * count or rows % dimensions:
+    other = 5 - dimensions
+    if (rows := gain.shape[0]) != dimensions * count or other in made_for:
+        if other in made_for or rows == other * count or rows % dimensions:
             what = f"the gain is for {rows // other:,} agents in {other} dimensions, and the mission has {dimensions}"
         else:
             what = f"the gain is for {rows // dimensions:,} agents, but there are {count:,}"

@@ -191,3 +191,25 @@ def test_a_force_limit_does_not_hide_a_divergence():
         run_mission(SMALL, controllers=["ren"], overrides=overrides | {"waypoints.1.duration": 30})["ren"].status
         == "diverged"
     )
+
+
+def test_a_late_message_costs_nothing_while_the_fleet_is_on_its_targets():
+    overrides = {
+        "maneuver": True,
+        "disturbances": [],
+        "waypoints.1.shape": "grid",
+        "network": {"delay": 0.1, "loss": 0.2},
+    }
+    assert run_mission(SMALL, controllers="lqr", overrides=overrides)["lqr"].tracking_error < 1e-3
+
+
+def test_a_gain_of_the_right_size_for_other_dimensions_is_refused(tmp_path):
+    np.savez(tmp_path / "six.npz", K=np.zeros((12, 24)), mass=np.tile(np.eye(2), (6, 1, 1)))
+    saved = {
+        "dimensions": 3,
+        "disturbances": [],
+        "waypoints.1.center": None,
+        "controllers": {"saved": {"file": tmp_path / "six.npz"}},
+    }
+    with pytest.raises(InputError, match="6 agents in 2 dimensions"):
+        prepare(SMALL, overrides=saved)
