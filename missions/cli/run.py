@@ -85,7 +85,7 @@ def run(
                 show(whole_table(results))
         finally:  # a closed pipe must not cost the flight
             if out is not None:
-                _save(results, out, overwrite, plots or [options.Format.png])
+                _save(results, out, overwrite, plots or [options.Format.png], video)
     raise typer.Exit(interrupted.status or (2 if lost_film else int(not results.ok)))
 
 
@@ -99,11 +99,11 @@ def _progress(comparison: "Comparison") -> str:
     return f"{which}: {doing}, t = {flight.simulator.t:.1f} s"
 
 
-def _save(results: "Results", out: Path, overwrite: bool, plots: list[options.Format]) -> None:
+def _save(results: "Results", out: Path, overwrite: bool, plots: list[options.Format], video: Path | None) -> None:
     from missions.results.drawing import plot_formats
     from missions.results.storage import save_results
 
     with interruptible(), activity(lambda: "saving and drawing"):  # here too, one Ctrl-C does not insist
-        saved = save_results(results, out, overwrite, plot_formats(plots))
+        saved = save_results(results, out, overwrite, plot_formats(plots), video)
     for line in (*saved.notes, f"Saved in {saved.folder}"):
         complain(printable(line))

@@ -15,7 +15,7 @@ from missions.errors import InputError, Problem
 from missions.files.arrays import read_arrays
 from missions.inputs import is_input, watching
 from missions.results.drawing import FORMATS, draw_report
-from missions.results.kinds import EXPORT_ENDINGS, EXPORTS, RUN_SUMMARY
+from missions.results.kinds import EXPORT_ENDINGS, EXPORTS, RUN_SUMMARY, VIDEO
 from missions.results.records import VERSION, Results, Run, Trajectory
 from missions.results.setup import MISSION, Stored
 from missions.results.writing import file_stems, free_name, refuse_input, staging
@@ -55,11 +55,13 @@ def claim_folder(folder: Path, overwrite: bool, inputs: Sequence[str | Path] = (
             )
 
 
-def save_results(results: Results, folder: Path, overwrite: bool, formats: list[str]) -> Saved:
+def save_results(
+    results: Results, folder: Path, overwrite: bool, formats: list[str], video: Path | None = None
+) -> Saved:
     """Draft all files, with the plots in `formats`, and then move them into `folder`, the summary last.
 
     A flight is never lost to a name that was taken since `claim_folder`: it goes to a new folder beside that one.
-    If the plots fail, the rest is saved before `InputError` is raised.
+    If the plots fail, the rest is saved before `InputError` is raised. A `video` of this run may lie there already.
     """
     with staging(folder) as draft:
         stems = file_stems(run.controller for run in results.runs)
@@ -73,7 +75,7 @@ def save_results(results: Results, folder: Path, overwrite: bool, formats: list[
         fault = _try_drawing(results, draft, formats) if formats else None
         names = summary["files"] = sorted(path.name for path in draft.iterdir())
         (draft / SUMMARY).write_text(to_json(summary) + "\n", encoding="utf-8")
-        saved = _make_room(folder, [*names, SUMMARY], overwrite)
+        saved = _make_room(folder, [*names, SUMMARY], overwrite, video)
         for name in [*names, SUMMARY]:
             shutil.move(draft / name, saved.folder / name)
     if fault:
@@ -141,10 +143,11 @@ def _try_drawing(results: Results, draft: Path, formats: list[str]) -> str | Non
     return None
 
 
-def _make_room(folder: Path, names: list[str], overwrite: bool) -> Saved:
+def _make_room(folder: Path, names: list[str], overwrite: bool, video: Path | None) -> Saved:
     """Remove the earlier run, its summary first so that no mixture of two runs can pass for one; or go elsewhere."""
     earlier = _earlier_files(folder) if overwrite else []
     exports = _exports(folder, earlier)
+    exports = [name for name in exports if video is None or (folder / name).resolve() != video.resolve()]
     taken = [name for name in names if os.path.lexists(folder / name) and name not in earlier]
     if taken := taken + [name for name in [*earlier, *exports] if is_input(folder / name)]:
         (beside := free_name(folder.resolve())).mkdir()
@@ -154,7 +157,7 @@ def _make_room(folder: Path, names: list[str], overwrite: bool) -> Saved:
         (aside := free_name(folder / "earlier-exports")).mkdir()
         for name in exports:
             (folder / name).rename(aside / name)
-        notes.append(f"The exports of the run that was replaced are now in {aside}.")
+        notes.append(f"The exports and videos of the run that was replaced are now in {aside}.")
     for name in earlier:
         (folder / name).unlink()
     return Saved(folder, tuple(notes))
@@ -171,7 +174,8 @@ def _earlier_files(folder: Path) -> list[str]:
 
 
 def _exports(folder: Path, files: list[str]) -> list[str]:
-    """What `export` made in `folder` of the run with these files."""
+    """What `export` made in `folder` of the run with these files, and the videos that lie with it."""
     stems = [name.removesuffix(".npz") for name in files if name.endswith(".npz")]
     named = [(stem + ending, EXPORTS[kind]) for stem in stems for kind, ending in EXPORT_ENDINGS.items()]
+    named += [(path.name, VIDEO) for path in folder.iterdir() if files and path.suffix.lower() in (".gif", ".mp4")]
     return [name for name, kind in named if kind.matches(folder / name)]

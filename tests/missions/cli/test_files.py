@@ -83,9 +83,10 @@ def test_the_exports_of_a_replaced_run_are_set_aside(cli, mission):
     saved = {path.name for path in Path("a").iterdir()}
     for kind in ("csv", "crazyswarm", "skybrush"):
         assert cli(f"export a --format {kind}").status == 0
+    cli(f"replay a {FILM} a/old.gif")
     exports = {path.name for path in Path("a").iterdir()} - saved
-    assert "earlier-exports" in cli(f"{SAVE} a --overwrite").err
-    assert {path.name for path in Path("a").iterdir()} == saved | {"earlier-exports"}
+    assert "earlier-exports" in cli(f"{SAVE} a {FILM} a/new.gif").err
+    assert {path.name for path in Path("a").iterdir()} == saved | {"earlier-exports", "new.gif"}
     assert {path.name for path in Path("a/earlier-exports").iterdir()} == exports
 
 
