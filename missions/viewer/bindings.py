@@ -102,7 +102,7 @@ GROUPS: dict[str, tuple[Binding, ...]] = {
         Binding("", "orbit around the fleet", only="3-D", gesture="Drag"),
         Binding("z", "zoom in (or the wheel)", lambda s: s.camera.zoom(1.25), repeats=True),
         Binding("x", "zoom out", lambda s: s.camera.zoom(0.8), repeats=True),
-        Binding("", "pan (or drag with the right button)", gesture="Arrows"),
+        Binding("", "pan (or right-drag)", gesture="Arrows"),
         *(_pan(*arrow) for arrow in (("left", -1, 0), ("right", 1, 0), ("up", 0, 1), ("down", 0, -1))),
     ),
     "Show": (

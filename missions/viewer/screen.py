@@ -6,7 +6,6 @@ import numpy as np
 import pygame
 
 from formation.arrays import Array
-from missions.viewer.camera import Camera
 from missions.viewer.controls import Spot, draw_help, draw_menu, draw_timeline, draw_toolbar
 from missions.viewer.draw import marks, strokes
 from missions.viewer.draw.banners import draw_legend, draw_notice, draw_title
@@ -14,20 +13,21 @@ from missions.viewer.draw.cards import draw_error, draw_inspector, draw_scoreboa
 from missions.viewer.draw.charts import charts_of, draw_chart, draw_standings
 from missions.viewer.draw.field import Field
 from missions.viewer.draw.heading import draw_figures, draw_name, draw_remarks, draw_status
-from missions.viewer.draw.layout import HEADER, Layout, arrange, heading_height
+from missions.viewer.draw.layout import HEADER, Layout, arrange, aspects_of, heading_height
 from missions.viewer.draw.masses import draw_masses
 from missions.viewer.draw.painter import Painter
 from missions.viewer.draw.scenery import Scenery
 from missions.viewer.draw.theme import GRID, INK, MUTED, PAGE, SHADOW
+from missions.viewer.inset import Inset
 from missions.viewer.scene import Pane
 from missions.viewer.session import Session
-from missions.viewer.setting import Setting
 from missions.viewer.view import PANES
 
 SMALLEST = (640, 360)
 """A smaller window shows a corner of this much."""
 
 _LIVE_HINT = "Click to send the formation · drag an agent to shove it · H for help"
+_SPATIAL_HINT = "Drag to orbit · click to send the formation · H for help"
 _REPLAY_HINT = "A recording: drag the timeline to scrub · H for help"
 
 
@@ -37,8 +37,7 @@ class Screen:
         self.fields: list[Field] = []
         self.map: Field | None = None
         """The whole mission, in a corner of the first field."""
-        self._corner = "bottomleft"
-        self._scenery = lru_cache(2)(Scenery)
+        self._inset, self._scenery = Inset(), lru_cache(1)(Scenery)
         self.spots: list[Spot] = []
         self.timeline: pygame.Rect | None = None
 
@@ -56,7 +55,7 @@ class Screen:
         painter, scene, view, shown = self._painter, session.scene, session.view, session.shown
         groups = [shown] if "overlay" in view.layers else [[pane] for pane in shown]
         rows = self._controls and scene.setting.recorded is not None, self._controls
-        layout = arrange(size, painter.px, len(groups), len(shown), _aspects(scene.setting), rows)
+        layout = arrange(size, painter.px, len(groups), len(shown), aspects_of(scene.setting), rows)
 
         painter.canvas.fill(PAGE)
         draw_title(painter, layout.title, scene, session.playback, view.page)
@@ -92,28 +91,7 @@ class Screen:
         rects = [pygame.Rect(r.x + 3, r.y + top, r.w - 6, max(1, r.h - top - 3)) for r in layout.panes]
         scenery = self._scenery(session.camera.lens(rects[0].size), session.scene.setting, self._painter.unit)
         self.fields = [Field(rect, scenery, panes) for rect, panes in zip(rects, groups, strict=True)]
-        self._place_map(session)
-
-    def _place_map(self, session: Session) -> None:
-        """In a corner of the first field, which it leaves for another when the fleet comes there."""
-        px, field, self.map = self._painter.px, self.fields[0], None
-        room = field.rect.inflate(-px(12), -px(12))
-        lens = session.camera.overview((min(px(190), room.width // 3), min(px(120), room.height // 3)))
-        if lens is None or "plan" not in session.view.layers or room.height < px(100):
-            return
-        points, places = field.pixels(field.panes[0].q), {}
-        for corner in (self._corner, "bottomleft", "topright", "topleft"):
-            places[corner] = pygame.Rect((0, 0), lens.size)
-            setattr(places[corner], corner, getattr(room, corner))
-
-        def covered(corner: str) -> int:
-            near = places[corner].inflate(px(16), px(16))
-            return int(((points >= near.topleft) & (points <= near.bottomright)).all(axis=1).sum())
-
-        self._corner = min(places, key=covered)
-        if not covered(self._corner):
-            scenery = self._scenery(lens, session.scene.setting, self._painter.unit, grid=False)
-            self.map = Field(places[self._corner], scenery, session.shown)
+        self.map = self._inset.place(self._painter, self.fields[0], session)
 
     def _inspected(self, session: Session) -> tuple[Pane, int] | None:
         view, index = session.view, self.field_at(session.view.pointer)
@@ -152,7 +130,7 @@ class Screen:
             return hint or _REPLAY_HINT
         if session.view.menu is None:
             self.spots += [(rect, partial(Session.choose, number=number)) for number, rect in enumerate(names, 1)]
-        return hint or _LIVE_HINT
+        return hint or (_SPATIAL_HINT if session.scene.setting.spatial else _LIVE_HINT)
 
     def _draw_on_top(self, session: Session, names: list[pygame.Rect], inspected: tuple[Pane, int] | None) -> None:
         painter, scene, view = self._painter, session.scene, session.view
@@ -191,16 +169,3 @@ class Screen:
             ends = field.lens.pixels(np.array([point, setting.lifted(point)]))
             marks.ovals(surface, ends[1:], self._painter.px(8), 0.4, SHADOW)
             strokes.dashes(surface, ends, MUTED, 1.0, 3, 1.0)
-
-
-@lru_cache(1)
-def _aspects(setting: Setting) -> tuple[float, ...]:
-    """Width over height of the whole mission, which counts twice, of its start, and of its largest formation."""
-    camera, extents, before = Camera(setting), [], setting.world.start
-    for leg in setting.world.legs:
-        jumps = leg.reference is None and leg.speed is None
-        extents.append(camera.framing(np.vstack([before, leg.points]) if jumps else leg.points))
-        before = leg.points
-    whole, start = camera.framing(setting.outline), camera.framing(setting.world.start)
-    views = [whole, whole, start, np.max(extents, axis=0)]
-    return tuple(float(width / height) for width, height in views)

@@ -57,8 +57,11 @@ def draw_scale(painter: Painter, rect: pygame.Rect, lens: Lens, setting: Setting
     px, step = painter.px, _grid_step(lens, painter.unit)
     right, y = rect.right - px(10), rect.bottom - px(9)
     left = right - round(step * lens.scale)
-    pygame.draw.lines(painter.canvas, MUTED, False, [(left, y - px(4)), (left, y), (right, y), (right, y - px(4))])
     words = f"ground at z = {setting.ground:g} m  ·  " * (setting.ground != 0) + f"{step:g} m"
+    if setting.world.obstacles:
+        width = right - left + painter.width(words, 12) + px(16)
+        painter.card(pygame.Rect(right + px(5) - width, y - px(12), width, px(18)), PAPER, None, 4)
+    pygame.draw.lines(painter.canvas, MUTED, False, [(left, y - px(4)), (left, y), (right, y), (right, y - px(4))])
     painter.text(words, (left - px(6), y - px(3)), 12, MUTED, anchor="midright")
     if setting.spatial and rect.height > px(110):
         origin, arms = np.array([right - px(26), y - px(40)]), lens.axes[:2].T * (1, -1)

@@ -5,7 +5,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 
+import numpy as np
 from pygame import Rect
+
+from missions.viewer.camera import Camera
+from missions.viewer.setting import Setting
 
 HEADER = 32
 """The height of a pane's heading. A narrow pane needs a second line, for its status."""
@@ -78,6 +82,19 @@ def arrange(
         charts = [first, *_tile(lower, count := min(3, lower.width // px(180)), count, gap)]
         layouts.append(Layout(title, quarters, standings, charts, legend, timeline, toolbar))
     return max(layouts, key=merit)
+
+
+@lru_cache(1)
+def aspects_of(setting: Setting) -> tuple[float, ...]:
+    """Width over height of the whole mission, which counts twice, of its start, and of its largest formation."""
+    camera, extents, before = Camera(setting), [], setting.world.start
+    for leg in setting.world.legs:
+        jumps = leg.reference is None and leg.speed is None
+        extents.append(camera.framing(np.vstack([before, leg.points]) if jumps else leg.points))
+        before = leg.points
+    whole, start = camera.framing(setting.outline), camera.framing(setting.world.start)
+    views = [whole, whole, start, np.max(extents, axis=0)]
+    return tuple(float(width / height) for width, height in views)
 
 
 def heading_height(pane: Rect, px: Callable[[float], int]) -> int:
