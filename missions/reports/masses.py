@@ -34,7 +34,8 @@ def masses(results: Results, plan: Plan) -> Figure:
     columns = min(len(agents), _COLUMNS)
     rows = -(-len(agents) // columns)
     figure = Figure(figsize=(WIDTH, 1.25 * rows + 2.3), layout="constrained")
-    above, below = figure.subfigures(2, 1, height_ratios=[1.25 * rows + 0.4, 1.9])
+    halves = figure.add_gridspec(2, 1, height_ratios=[1.25 * rows + 0.4, 1.9])
+    above, below = figure.add_subfigure(halves[0]), figure.add_subfigure(halves[1])
     grid, steady = above.add_gridspec(rows, columns), bool((true == true[0]).all())
     for index, agent in enumerate(agents.tolist()):
         axes, axis = dress(above.add_subplot(grid[index])), int(runs[0][1].uncertainty[-1, agent].argmin())

@@ -33,7 +33,7 @@ class Scenery:
         self._prisms = prisms = prisms_of(setting)
         feet, heads = lens.pixels(prisms.feet), lens.pixels(prisms.heads)
         low, high = (bound.reduceat(bound(feet, heads), prisms.firsts[:-1]) for bound in (np.minimum, np.maximum))
-        in_sight = ((high >= 0) & (low <= lens.size)).all(axis=1)
+        in_sight = np.asarray(((high >= 0) & (low <= lens.size)).all(axis=1))
         if lens.overhead:
             self._draw_plans(feet, in_sight, 2.0 if grid else 1.0)
         elif in_sight.any():

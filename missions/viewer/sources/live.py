@@ -138,7 +138,7 @@ class Live:
         if flight.rehearsing:
             pane = replace(pane, J=0.0, J_u=0.0, contacts=None)
         going = "rehearsing" if flight.rehearsing else "waiting" if self._rehearsing() else "flying"
-        model = learner and learner.model
+        model = learner.model if learner else None
         return replace(
             pane,
             active=flight.active,
@@ -147,9 +147,9 @@ class Live:
             links=flight.links,
             pairs=self._coupled(flight) if links else None,
             labels=decomposition.labels if decomposition else None,
-            learning=[(progress.phase, progress.share) for progress in learner.clusters] if learner else [],
-            masses=model and bounded(np.diagonal(model.mass, axis1=1, axis2=2), model.uncertainty),
-            damping=model and model.damping,
+            learning=[(cluster.phase or "probing", cluster.share) for cluster in learner.clusters] if learner else [],
+            masses=bounded(np.diagonal(model.mass, axis1=1, axis2=2), model.uncertainty) if model else None,
+            damping=model.damping if model else None,
         )
 
     def _coupled(self, flight: Flight) -> Indices | None:
