@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field
 
-import networkx as nx
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -17,6 +16,7 @@ from missions.reports.plane import MANY, dot_size, draw_agents, maps, slanted
 from missions.reports.style import GREY, in_charge, key, title
 from missions.reports.text import legend
 from missions.results import Results
+from missions.results.palette import cluster_colours
 from missions.spec import Plan, plan_controller
 
 _MOST_PANELS, _MOST_NUMBERED = 12, 50
@@ -67,7 +67,7 @@ def clusters(results: Results, plan: Plan) -> Figure:
         cut = labels[edges[:, 0]] != labels[edges[:, 1]]
         _draw_edges(axes, points[edges[~cut]], min(1.2, size / 6), GREY, "-")
         _draw_edges(axes, points[edges[cut]], min(0.9, size / 8), "0.6", "--")
-        draw_agents(axes, points, cost.leaders, size, _colours(count, labels[edges[cut]])[labels])
+        draw_agents(axes, points, cost.leaders, size, _COLOURS[cluster_colours(labels, edges, len(_COLOURS)), :3])
         if len(points) <= _MOST_NUMBERED and size >= 8:
             for number, (x, y) in enumerate(points, start=1):
                 axes.text(x, y, str(number), fontsize=0.55 * size, ha="center", va="center_baseline", zorder=5)
@@ -95,12 +95,3 @@ def _draw_edges(axes: Axes, ends: Array, width: float, colour: str, dashes: str)
     """Edges (E, 2, 2) as one line with gaps, which is far quicker to draw than a line each."""
     x, y = np.pad(ends, ((0, 0), (0, 1), (0, 0)), constant_values=np.nan).reshape(-1, 2).T
     axes.plot(x, y, color=colour, linewidth=width, linestyle=dashes, rasterized=len(ends) > 2 * MANY)
-
-
-def _colours(count: int, neighbours: Array) -> Array:
-    """RGB for each cluster: its own while colours last, and else one that its neighbours (E, 2) do not have."""
-    order = np.arange(count)
-    if count > len(_COLOURS):
-        chosen = nx.greedy_color(nx.Graph(neighbours.tolist()))
-        order = np.array([chosen[cluster] for cluster in range(count)])
-    return _COLOURS[order % len(_COLOURS), :3]

@@ -13,6 +13,7 @@ from missions.errors import InputError, Problem, printable, suggest
 from missions.reports.clusters import clusters, groupings
 from missions.reports.convergence import convergence, prices_of
 from missions.reports.curves import costs, errors, forces
+from missions.reports.formations import changes_shape, formations
 from missions.reports.heights import heights
 from missions.reports.links import linked_runs, links
 from missions.reports.masses import estimating, masses
@@ -36,6 +37,13 @@ class Plot:
 
 _PLOTS = (
     Plot("paths", "Paths", "Where the agents flew, and where they stood as each waypoint ended.", paths),
+    Plot(
+        "formations",
+        "Formations",
+        "The shapes that the fleets made, on their targets and all to one scale.",
+        formations,
+        changes_shape,
+    ),
     Plot(
         "heights",
         "Heights",

@@ -10,7 +10,7 @@ from matplotlib.collections import LineCollection, PatchCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from formation.arrays import Array
+from formation.arrays import Array, Indices
 from formation.obstacles import Circle, Obstacle
 from formation.world import World
 from missions.reports.plane import TOP, dot_size, draw_agents, draw_marks, maps, side_view
@@ -43,7 +43,7 @@ def paths(results: Results, plan: Plan) -> Figure:
             lines = LineCollection(list(_near(axes, trails)), colors=[colour], linewidths=0.7 if count <= 30 else 0.4)
             axes.add_collection(lines, autolim=False).set_alpha(0.6 if count <= 30 else 0.3)
             draw_marks(axes, flight.q[0][:, view], size, facecolors="white", edgecolors=GREY, linewidths=edge)
-            for end in ends[spread(len(ends), _MOST_WAYPOINTS)]:
+            for end in _apart(flight.h[ends][..., view], ends):
                 draw_marks(axes, flight.h[end][:, view], 1.7 * size, marker="+", color="black", linewidths=edge)
                 leaders = world.legs[flight.waypoint[end] - 1].cost.leaders
                 draw_agents(axes, _near(axes, flight.q[end][:, view]), leaders, size, colour)
@@ -66,6 +66,16 @@ def _extent(run: Run, flight: Trajectory) -> Array:
     """Corners of what must be in view. A diverging run may leave it."""
     parts = [flight.q[:1] if run.status == "diverged" else flight.q, flight.h]
     return np.array([bound(bound(part, axis=0), axis=0) for part in parts for bound in (np.min, np.max)])
+
+
+def _apart(formations: Array, instants: Indices) -> list[int]:
+    """Of the formations (K, N, 2) at these instants, the last, and those that would not be drawn over a later one."""
+    kept: list[int] = []
+    low, high = formations.min(axis=1), formations.max(axis=1)
+    for index in spread(len(instants), _MOST_WAYPOINTS)[::-1].tolist():
+        if not ((low[index] <= high[kept]) & (high[index] >= low[kept])).all(axis=1).any():
+            kept.append(index)
+    return instants[kept].tolist()
 
 
 def _with_arena(points: Array, world: World) -> Array:

@@ -23,7 +23,7 @@ def side_view(points: Array) -> tuple[int, int]:
 
 
 def maps(
-    count: int, points: Array, agents: int, views: tuple[tuple[int, int], ...] = (TOP,)
+    count: int, points: Array, agents: int, views: tuple[tuple[int, int], ...] = (TOP,), columns: int = 0
 ) -> tuple[Figure, list[list[Axes]], float]:
     """For each of `count` subjects, a panel for each view that frames the points (P, d).
 
@@ -34,7 +34,7 @@ def maps(
     across, upwards = np.max([size[list(view)] for view in views], axis=0)
     across, upwards = max(across, 0.6 * upwards), max(upwards, 0.2 * across)
     shape, several = upwards / across, len(views) > 1
-    columns = len(views) if several else min(count, 3, max(1, round(math.sqrt(count * shape * 1.5))))
+    columns = len(views) if several else columns or min(count, 3, max(1, round(math.sqrt(count * shape * 1.5))))
     gap = 0.65 if several else 0.15
     inches = min((WIDTH - 0.6) / columns - gap, (3.6 if agents <= 50 else 5.5) / shape)
     width = max(columns * (inches + gap) + 0.6, 4.5)
@@ -51,8 +51,8 @@ def maps(
 
 
 def slanted(points: Array) -> Array:
-    """Points (..., 3) as they look from 25° to the right and 25° above, (..., 2)."""
-    sine, cosine = math.sin(math.radians(25)), math.cos(math.radians(25))
+    """Points (..., 3) as they look from 20° to the right and 20° above, (..., 2)."""
+    sine, cosine = math.sin(math.radians(20)), math.cos(math.radians(20))
     return points @ np.array([[cosine, -sine * sine], [sine, cosine * sine], [0, cosine]])
 
 

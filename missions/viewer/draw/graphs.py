@@ -2,12 +2,12 @@
 
 from functools import lru_cache
 
-import networkx as nx
 import numpy as np
 from scipy import sparse
 
 from formation.arrays import Indices
 from formation.cost import Cost
+from missions.results.palette import cluster_colours
 from missions.viewer.draw.theme import CLUSTERS
 
 
@@ -24,10 +24,4 @@ def cluster_shades(cost: Cost, labels: Indices) -> Indices:
 
 @lru_cache(8)
 def _colouring(cost: Cost, packed: bytes) -> Indices:
-    labels = np.frombuffer(packed, np.intp)
-    adjacent, shades = nx.Graph(np.unique(labels[edges_of(cost)], axis=0).tolist()), dict[int, int]()
-    for cluster in range(labels.max() + 1):
-        taken = {shades.get(other) for other in adjacent.adj.get(cluster, ())}
-        wishes = [(cluster + shift) % len(CLUSTERS) for shift in range(len(CLUSTERS))]
-        shades[cluster] = next((shade for shade in wishes if shade not in taken), wishes[0])
-    return np.array(list(shades.values()))[labels]
+    return cluster_colours(np.frombuffer(packed, np.intp), edges_of(cost), len(CLUSTERS))

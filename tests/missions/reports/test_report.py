@@ -8,7 +8,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.text import Text
 
 from missions import InputError
-from missions.reports import write_report
+from missions.reports import PLOTS, write_report
 from missions.reports.clusters import clusters
 from missions.reports.convergence import spells
 from missions.reports.curves import costs, errors, forces
@@ -78,7 +78,7 @@ def texts(figure):
 def test_the_page_holds_every_plot_and_keeps_names_as_text(busy, tmp_path):
     write_report(*busy, tmp_path)
     page = Page(tmp_path)
-    assert stems(tmp_path) == {"paths", "errors", "forces", "costs", "clusters", "links", "masses", "learning"}
+    assert stems(tmp_path) == PLOTS.keys() - {"heights"}
     embedded = {base64.b64decode(source.removeprefix("data:image/png;base64,")) for source in page.sources}
     assert embedded == {path.read_bytes() for path in tmp_path.glob("*.png")}
     assert not page.tags & {"script", "b", "link"}
@@ -161,6 +161,14 @@ def test_each_change_of_leaders_has_its_panel(busy):
     assert len(titles) == 2
     assert "waypoint 1: 3 clusters" in titles[0]
     assert "waypoint 2: 2 clusters" in titles[1]
+
+
+def test_each_waypoint_has_a_panel_with_the_fleet_on_its_targets(busy):
+    results, plan = busy
+    _, circle = PLOTS["formations"](results, plan).axes
+    flight, (_, targets, first, *_) = results["lqr"].trajectory, circle.collections
+    assert np.hypot(*np.asarray(targets.get_offsets()).T) == pytest.approx(2)
+    np.testing.assert_allclose(first.get_offsets() - targets.get_offsets(), flight.q[-1] - flight.h[-1], atol=1e-9)
 
 
 def test_every_agent_is_in_one_phase_from_the_rehearsal_to_the_end(busy):
