@@ -21,7 +21,7 @@ def changes_shape(results: Results, plan: Plan) -> bool:
 
 
 def formations(results: Results, plan: Plan) -> Figure:
-    """Each run as a waypoint ended, or a show stood stillest, around the middle of its targets and to one scale."""
+    """Each run as a waypoint ended, or a show stood stillest, to one scale and with its mean offset taken away."""
     runs, pen, spatial = flown(results), pens(run_names(results, plan)), plan.world.dimensions == 3
     moments = [_moments(flight, plan) for _, flight in runs]
     furthest = max(range(len(runs)), key=lambda run: len(moments[run]))
@@ -45,7 +45,8 @@ def formations(results: Results, plan: Plan) -> Figure:
         draw_marks(axes, seen(aim, aim), 1.5 * size, facecolors="none", edgecolors="0.6", linewidths=min(0.6, size / 8))
         for order, ((run, flight), own) in enumerate(zip(runs, moments, strict=True)):
             if panel < len(own):  # later runs are drawn smaller, so that those under them still show
-                points = seen(flight.q[own[panel]], flight.h[own[panel]]).clip(-1e6, 1e6)
+                offsets = (flight.q[own[panel]] - flight.h[own[panel]]).clip(-1e6, 1e6)
+                points = seen(flight.h[own[panel]] + offsets - offsets.mean(axis=0), flight.h[own[panel]])
                 shrunk = size * (1.1 - 0.7 * order / len(runs))
                 draw_marks(axes, points, shrunk, color=pen[run.controller]["color"], linewidths=0)
         if spatial:

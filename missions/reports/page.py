@@ -40,7 +40,7 @@ _PLOTS = (
     Plot(
         "formations",
         "Formations",
-        "The shapes that the fleets made, on their targets and all to one scale.",
+        "The shapes that the fleets made, all to one scale. Each fleet is moved onto the middle of its targets.",
         formations,
         changes_shape,
     ),

@@ -168,7 +168,7 @@ def test_each_waypoint_has_a_panel_with_the_fleet_on_its_targets(busy):
     _, circle = PLOTS["formations"](results, plan).axes
     flight, (_, targets, first, *_) = results["lqr"].trajectory, circle.collections
     assert np.hypot(*np.asarray(targets.get_offsets()).T) == pytest.approx(2)
-    np.testing.assert_allclose(first.get_offsets() - targets.get_offsets(), flight.q[-1] - flight.h[-1], atol=1e-9)
+    np.testing.assert_allclose(first.get_offsets(), flight.q[-1] - flight.q[-1].mean(axis=0), atol=1e-9)
 
 
 def test_every_agent_is_in_one_phase_from_the_rehearsal_to_the_end(busy):
