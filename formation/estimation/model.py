@@ -139,7 +139,7 @@ class ModelEstimator:
             self._sure_mass = np.linalg.inv(2 * B_deviation + positive_part(B - 2 * B_deviation))
         mass = np.linalg.inv(likely)
         damping = mass @ kalman.matrix(kalman.D)
-        C_spread = mass @ self._damping_spread(damping) @ mass
+        C_spread = self._damping_spread(mass, damping)
         C_variance, skew = np.abs(diagonal(C_spread)), (damping - damping.mT) / 2
         skew_is_sure = (skew**2).sum(axis=(1, 2)) > _CAUTION**2 * C_variance.sum(axis=1)
         low_damping = positive_part(damping - _CAUTION * positive_part(C_spread, np.sqrt))
@@ -152,11 +152,11 @@ class ModelEstimator:
             damping_deviation=np.sqrt(C_variance),
         )
 
-    def _damping_spread(self, damping: Array) -> Array:
-        """E[X Xᵀ] for X = δD − δB C, of which δC is M times."""
+    def _damping_spread(self, mass: Array, damping: Array) -> Array:
+        """E[δCᵀ δC] for δC = M (δD − δB C). It is small along a direction in which the agent has moved."""
         kalman, (count, d, _), units = self.filter, damping.shape, basis(self._d)
         by_B = (-units[: kalman.B.stop - kalman.B.start].reshape(-1, d) @ damping).reshape(count, -1, d, d)
         changes = np.concatenate([by_B, np.broadcast_to(units, (count, *units.shape))], axis=1)
+        changes = (mass @ changes.swapaxes(1, 2).reshape(count, d, -1)).reshape(count, d, -1, d).swapaxes(1, 2)
         weighted = kalman.covariance[:, kalman.model, kalman.model] @ changes.reshape(count, -1, d * d)
-        left, right = (X.reshape(changes.shape).swapaxes(1, 2).reshape(count, d, -1) for X in (changes, weighted))
-        return left @ right.mT
+        return changes.reshape(count, -1, d).mT @ weighted.reshape(count, -1, d)
