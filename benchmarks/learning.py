@@ -41,7 +41,7 @@ def adp() -> Iterator[Row]:
         flight.step()
     cluster = flight.learner.clusters[0].cluster
     problem = (
-        flight.learner.adp.samples(cluster).map(lambda values: values.reshape(len(values), -1)),
+        flight.learner.method.samples(cluster).map(lambda values: values.reshape(len(values), -1)),
         cluster.Q,
         cluster.R,
         np.kron(np.eye(6), np.kron([1, 1], np.eye(2))),

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from controllers.agents import Agent, members, stack
+from controllers.algorithm import algorithm_1
 from controllers.checks import as_matrix
 from controllers.design import checked, sized, solve_cluster
-from controllers.gains import join
 from controllers.hierarchy import Clusters, Hierarchy
 from controllers.weights import Objective
 from learning.riccati import Lyapunov, Solution
@@ -59,7 +59,7 @@ def compare(
     P = np.zeros_like(A)
     for cluster, solution in zip(clusters, solutions, strict=True):
         P[np.ix_(cluster.states, cluster.states)] = solution.P
-    K = join(hierarchy, [solution.K for solution in solutions]).K
+    K = algorithm_1(hierarchy, lambda _: [solution.K for solution in solutions]).K
     W = (K - optimal.K).T @ R @ (K - optimal.K)
     V = Lyapunov(A - B @ K).cost(W)
 

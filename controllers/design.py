@@ -2,13 +2,15 @@
 
 import warnings
 from collections.abc import Sequence
+from functools import partial
 from numbers import Integral
 from typing import Any
 
 from controllers.agents import Agent, Plant, as_agents, check_detectable, plant, stack
+from controllers.algorithm import algorithm_1
 from controllers.blocks import gather
 from controllers.errors import DesignError
-from controllers.gains import Gain, join
+from controllers.gains import Gain
 from controllers.hierarchy import Cluster, Clusters, Hierarchy, split
 from controllers.limits import DENSE_STATES
 from controllers.local import local_gain
@@ -59,7 +61,7 @@ def sized(objective: Objective, clusters: Clusters | None) -> Hierarchy:
 
 def design(fleet: Plant, hierarchy: Hierarchy) -> Gain:
     """The paper's gain."""
-    return join(hierarchy, cluster_gains(fleet, hierarchy))
+    return algorithm_1(hierarchy, partial(cluster_gains, fleet))
 
 
 def cluster_gains(fleet: Plant, hierarchy: Hierarchy) -> list[Array]:

@@ -94,16 +94,13 @@ def pseudo_inverse(PB: Array) -> Array:
     return np.linalg.pinv(PB, rtol=1e-9)
 
 
-def join(hierarchy: Hierarchy, local_gains: Sequence[Array]) -> Gain:
-    """Steps 2 and 3 of the paper's Algorithm 1, from each cluster's own optimal gain K_j. (𝒫_j B_j is K_jᵀR_j.)"""
-    if len(hierarchy.clusters) == 1:
-        return MatrixGain(local_gains[0], hierarchy.links)
+def hierarchical_gain(hierarchy: Hierarchy, gains: Sequence[Array], inverses: Sequence[Array]) -> Gain:
+    """(I + Ξ (G₂ ⊗ Q̃) Ξᵀ R) diag(K_j), from a stack of the K_j and one of the Ξ_j for each batch of clusters."""
     n, m = hierarchy.between.shape[0], sum(batch.inputs.size for batch in hierarchy.batches)
     on_border = hierarchy.between.diagonal() != 0
     local, lift, Xi = [], [], []
-    for batch in hierarchy.batches:
-        K = np.array([local_gains[index] for index in batch.clusters])
-        inverse = pseudo_inverse(K.mT @ batch.R) * on_border[batch.states][:, None, :]
+    for batch, K, whole in zip(hierarchy.batches, gains, inverses, strict=True):
+        inverse = whole * on_border[batch.states][:, None, :]
         local.append((K, batch.inputs, batch.states))
         lift.append((inverse.mT @ batch.R, batch.states, batch.inputs))
         Xi.append((inverse, batch.inputs, batch.states))

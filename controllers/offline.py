@@ -1,4 +1,4 @@
-"""Gains from recorded samples: the paper's Algorithm 1, for any linear agents."""
+"""Gains from recorded samples: Algorithm 1 with its first step learned, for any linear agents."""
 
 from collections.abc import Sequence
 from concurrent.futures import Executor
@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from controllers.agents import Agent, plant, stack
+from controllers.algorithm import algorithm_1
 from controllers.checks import as_matrix
 from controllers.design import localized, sized
 from controllers.errors import DesignError
-from controllers.gains import Gain, join
+from controllers.gains import Gain
 from controllers.hierarchy import Cluster, Clusters
 from controllers.limits import ADP_STATES
 from controllers.weights import Objective
@@ -66,7 +67,8 @@ def learn_hierarchical(
         for cluster in hierarchy.clusters
     ]
     results = list((map if executor is None else executor.map)(learn_local_gain, problems))
-    gain = join(hierarchy, [_accepted(*pair, learner) for pair in zip(hierarchy.clusters, results, strict=True)])
+    local_gains = [_accepted(*pair, learner) for pair in zip(hierarchy.clusters, results, strict=True)]
+    gain = algorithm_1(hierarchy, lambda _: local_gains)
     estimates = tuple(Agent(one.estimates.A[0], one.estimates.B[0]) for one in fits)
     iterations, errors = zip(*((len(result.changes), result.validation_error) for result in results), strict=True)
     return Learned(localized(plant(estimates), objective, hierarchy, gain, hops), estimates, iterations, errors)

@@ -1,29 +1,41 @@
 """The gain for agents that are known only roughly, and how much their uncertainty matters to it.
 
-One agent with position weight k² has the optimal gains k and √(c² + 2 m k + k²) − c. So the position gain does not
-depend on the model, and a sampled loop is the least stable for the lightest mass m and the least damping c.
+One agent with the weight k² on its error has the optimal gains k and √(c² + 2 m k + k²) − c. So the position gain does
+not depend on the model, and a sampled loop is the least stable for the lightest mass m and the least damping c.
 """
 
 import math
-from dataclasses import replace
-from functools import lru_cache
+from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 
+from controllers.flight.stability import is_stable
 from controllers.flight.stages import Stage, UnstableGain, verified_gain
 from controllers.gains import Gain
 from formation.agents import state_space
 from formation.arrays import Array
+from formation.control import ControlError
 from formation.cost import Cost
 from formation.estimation import Model
+from formation.estimation.matrices import diagonal
 
 ROUNDING = 1e-3
 """Exact sensors bring the relative error below this within a few samples. What is left is the filter's allowance for
 rounding: the estimates are then right to about six digits, and have no cautious side to speak of."""
 _ROUGH = 0.1
-"""The relative error from which a gain is designed wholly for the cautious side."""
+"""The relative error from which a gain is designed for the cautious damping alone."""
 _GENTLER = (1, 2, 4, 16, 256, 4**8, 4**12)
 """Multiples of the weight on effort. Each fourfold halves the gain."""
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    gain: Gain
+    model: Model
+    notes: list[str]
+    fault: str | None
+    """If the gain is gentler than the stage asks, what was wrong with that one, in words to follow "the gain"."""
 
 
 def lightest_mass(cost: Cost, period: float) -> float:
@@ -34,42 +46,29 @@ def lightest_mass(cost: Cost, period: float) -> float:
     return period * math.sqrt(2 * cost.matrix.diagonal().max() / cost.effort)
 
 
-def cautious_gain(model: Model, stage: Stage, period: float | None) -> tuple[Gain, UnstableGain | None, list[str]]:
-    """A gain that is stable both on the estimates and on their cautious side.
+def cautious_design(model: Model, stage: Stage, period: float | None) -> Design:
+    """A gain that is stable at this period, both on the estimates and on their cautious side.
 
-    If the stage's own is not, it is a gentler one, as if effort cost more. Then the fault is returned too. Last come
-    the notes on the design.
+    If the stage's own is not, it is a gentler one, as if effort cost more. In a large fleet only the quick motions,
+    which sampling can upset, are tested on other models than the one that the gain is designed for.
     """
     likely = state_space(model.mass, model.damping)
-    if relative_error(model, stage.cost).max() <= ROUNDING:
-        choices = [(likely, [])]
-    else:
-        cautious = state_space(model.light_mass, model.low_damping)
-        choices = [(state_space(*_designed_for(model, stage.cost)), [likely, cautious]), (likely, [cautious])]
-    first_fault = None
-    for factor in _GENTLER:
-        for design, others in choices:
-            try:
-                notes: list[str] = []
-                gain = verified_gain(*design, _gentler(stage, factor), period, notes, also=others)
-            except UnstableGain as fault:
-                first_fault = first_fault or fault
-            else:
-                return gain, first_fault if factor > 1 else None, notes
-    assert first_fault is not None
-    raise first_fault
-
-
-def _designed_for(model: Model, cost: Cost) -> tuple[Array, Array]:
-    """M and C on the cautious side while they are rough, and closing on the estimates as those become accurate."""
-    caution = np.minimum(relative_error(model, cost) / _ROUGH, 1)[:, None, None] ** 2
-    mass = model.mass + caution * (model.light_mass - model.mass)
-    return mass, model.damping + caution * (model.low_damping - model.damping)
-
-
-@lru_cache(maxsize=len(_GENTLER))
-def _gentler(stage: Stage, factor: float) -> Stage:
-    return stage if factor == 1 else replace(stage, cost=replace(stage.cost, effort=factor * stage.cost.effort))
+    designs, checks, faults = [likely], [], []
+    if relative_error(model, stage.cost).max() > ROUNDING:
+        designs.insert(0, state_space(model.mass, _design_damping(model, stage.cost)))
+        checks = [state_space(model.light_mass, model.low_damping), likely]
+    for factor, agents in product(_GENTLER, designs):
+        gentler = replace(stage, cost=replace(stage.cost, effort=factor * stage.cost.effort)) if factor > 1 else stage
+        notes: list[str] = []
+        try:
+            gain = verified_gain(*agents, gentler, period, notes)
+        except UnstableGain as error:
+            faults.append(error.fault)
+            continue
+        if all(is_stable(*other, gain, period, papers=True) for other in checks if other is not agents):
+            return Design(gain, model, notes, faults[len(designs) - 1] if factor > 1 else None)
+        faults.append("may be unstable at the control period, within their uncertainty")
+    raise ControlError(f"on the estimates, the learned gain {faults[len(designs) - 1]}.")
 
 
 def relative_error(model: Model, cost: Cost) -> Array:
@@ -77,19 +76,26 @@ def relative_error(model: Model, cost: Cost) -> Array:
     return np.hypot(model.uncertainty, model.damping_deviation / _damping_scale(model, cost)).max(axis=1)
 
 
-def relative_change(model: Model, earlier: Model, cost: Cost) -> Array:
-    """How far (N,) the agents that the gain is for have moved since the `earlier` model, on the same scale."""
-    now, before = _designed_for(model, cost), _designed_for(earlier, cost)
-    scales = np.diagonal(before[0], axis1=1, axis2=2), _damping_scale(earlier, cost)
-    mass, damping = (
-        (new - old) / np.sqrt(scale[:, :, None] * scale[:, None])
-        for new, old, scale in zip(now, before, scales, strict=True)
-    )
-    return np.hypot(mass, damping).max(axis=(1, 2))
+def relative_change(model: Model, earlier: Model, cost: Cost) -> float:
+    """How far, on the same scale, any agent that a gain is designed for has moved since the `earlier` model."""
+    changes = model.mass - earlier.mass, _design_damping(model, cost) - _design_damping(earlier, cost)
+    scales = diagonal(earlier.mass), _damping_scale(earlier, cost)
+    shares = (X / np.sqrt(scale[:, :, None] * scale[:, None]) for X, scale in zip(changes, scales, strict=True))
+    return float(np.hypot(*shares).max())
+
+
+def proves_lighter(model: Model, earlier: Model) -> bool:
+    """Whether some agent, by two standard deviations, is lighter than the cautious side of the `earlier` model."""
+    return bool((diagonal(model.mass) < diagonal(earlier.light_mass) * (1 - 2 * model.uncertainty - ROUNDING)).any())
+
+
+def _design_damping(model: Model, cost: Cost) -> Array:
+    """On the cautious side while the estimates are rough, and closing on them as they become accurate."""
+    caution = np.minimum(relative_error(model, cost) / _ROUGH, 1)[:, None, None] ** 2
+    return model.damping + caution * (model.low_damping - model.damping)
 
 
 def _damping_scale(model: Model, cost: Cost) -> Array:
     """A leader's whole damping (N, d) under its optimal gain, √(c² + 2 m k + k²)."""
-    m, c = (np.diagonal(part, axis1=1, axis2=2) for part in (model.mass, model.damping))
     k = math.sqrt(cost.leader / cost.effort)
-    return np.sqrt(c**2 + 2 * m * k + k**2)
+    return np.sqrt(diagonal(model.damping) ** 2 + 2 * diagonal(model.mass) * k + k**2)

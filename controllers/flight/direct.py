@@ -1,16 +1,19 @@
 """adp in a mission: gather exact samples under the probing law, until each cluster can learn its own gain."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
-from dataclasses import replace
 
 import numpy as np
 
+from controllers.flight.estimates import Estimates
 from controllers.flight.progress import Progress
 from controllers.flight.settings import BUDGET, Settings
+from controllers.flight.stages import Stage, UnstableGain, verified_gain
+from controllers.gains import Gain
 from controllers.hierarchy import Cluster
 from controllers.offline import local_problem
-from formation.arrays import Mask
+from formation.agents import state_space
+from formation.arrays import Indices
 from formation.control import ControlError, Observation
 from formation.route import INSTANT
 from formation.state import position, state_of
@@ -20,77 +23,88 @@ from learning.cluster import HELD_OUT_EVERY, LocalGain, LocalProblem, learn_loca
 from learning.records import fit_record
 from learning.samples import Array, Intervals
 
-WINDOW = 1.2
+_WINDOW = 1.2
 """Seconds of samples that are fitted, or held out, as one."""
 _SURPLUS = 2
 """Samples for each unknown before a cluster first tries."""
+_LOOK = 10
+"""Samples between two looks at whose time has come."""
 _PATIENCE = 1.25
 """After a failed try, a cluster probes until it has this many times the data."""
 
 
-def kinematics(d: int) -> Array:
-    """[A B] as far as it is known without M and C: q̇ = v, and nothing depends on where the agent is."""
-    zero = np.zeros((d, d))
-    return np.block([[zero, np.eye(d), zero], [zero, np.full((d, 2 * d), np.nan)]])
-
-
-def with_true_means(data: Intervals) -> Intervals:
-    """Take the mean velocity from the change in position: exact at any stiffness, but only for clean positions."""
-    return replace(data, x=state_of(position(data.x), position(data.rate)), exact=True)
-
-
 class DirectLearner:
     def __init__(
-        self, shape: tuple[int, ...], settings: Settings, first_gain: Callable[..., Array], executor: Executor | None
+        self,
+        stages: Sequence[Stage],
+        settings: Settings,
+        estimates: Estimates,
+        first_gain: Callable[[Indices], Array],
+        executor: Executor | None,
     ) -> None:
-        """`first_gain` gives a stabilizing gain for a cluster's members."""
-        self._settings, self._first_gain, self._map = settings, first_gain, executor.map if executor else map
-        self._d, self._window = shape[1], max(round(WINDOW / settings.period), 18)
+        """`first_gain` stabilizes some agents. The `estimates` serve only to verify the gain, or refine it."""
+        self._stages, self._settings, self._estimates, self._first_gain = stages, settings, estimates, first_gain
+        self._map = executor.map if executor else map
+        self._d, self._window = stages[0].cost.dimensions, max(round(_WINDOW / settings.period), 18)
+        self.notes: list[str] = []
         self._last: Observation | None = None
         self._samples: list[tuple[Array, Array, Array]] = []
-        self._valid_from = np.zeros(shape[0], int)
-        self._due: dict[Progress, int] = {}
-        self._began = 0
+        self._valid_from = np.zeros(len(stages[0].cost.leaders), int)
 
-    def begin(self, clusters: list[Progress], at_least: int) -> None:
-        """These clusters are to learn, each from as many samples as one of `at_least` agents needs."""
-        self._due = {progress: self._needed(max(len(progress.cluster.members), at_least)) for progress in clusters}
-        self._began = len(self._samples)
+    def begin(self, stage: Stage, clusters: list[Progress]) -> None:
+        """These clusters are to learn. A rehearsal also gathers what those of later waypoints will need."""
+        later = set(self._stages) - {stage} if self._settings.room is not None and not self._samples else ()
+        largest = max((len(cluster.members) for other in later for cluster in other.hierarchy.clusters), default=1)
+        self._due = {progress: self._needed(max(len(progress.cluster.members), largest)) for progress in clusters}
+        """The samples at which each cluster that has no gain will next try."""
+        self._stage, self._clusters, self._began = stage, clusters, len(self._samples)
 
-    def observe(self, seen: Observation, changed: Mask) -> None:
-        """Keep the interval that ends at this sample, and drop what came before it for agents that have `changed`."""
+    def learn(self, seen: Observation, rehearsing: bool) -> Gain | None:
+        """Call at every sample. Gives the gain once, when the last cluster has learned its own."""
+        if not self._due:
+            return None
+        self._observe(seen)
+        if (len(self._samples) - self._began) % _LOOK:
+            return None
+        self._attempt(seen.t, rehearsing)
+        if any(self._spent(progress.cluster) for progress in self._due):
+            raise ControlError(self.explain())
+        if self._due or (model := self._estimates.model) is None:
+            return None
+        local_gains = [progress.result.K for progress in self._clusters if progress.result.K is not None]
+        agents = state_space(model.mass, model.damping)
+        try:
+            return verified_gain(*agents, self._stage, self._settings.held_for, self.notes, local_gains)
+        except UnstableGain as error:
+            raise ControlError(f"on the estimates, the learned gain {error.fault}.") from error
+
+    def _observe(self, seen: Observation) -> None:
+        """Keep the interval that ends at this sample, and drop what came before it for agents that have changed."""
         last, self._last, period = self._last, seen, self._settings.period
         if last is not None and abs(seen.t - last.t - period) < INSTANT:
             middle = (seen.state + last.state) / 2 - state_of(seen.target)
             self._samples.append((middle, (seen.state - last.state) / period, seen.force + seen.mean_disturbance))
-        self._valid_from[changed] = len(self._samples)
+        self._valid_from[self._estimates.estimator.changed] = len(self._samples)
 
-    def attempt(self) -> list[Progress]:
-        """Let each cluster try whose time has come, and return those that have learned."""
-        if self._samples and (len(self._samples) - self._began) % min(self._window, 10):
-            return []
+    def _attempt(self, t: float, rehearsing: bool) -> None:
+        """Let each cluster try whose time has come."""
         for progress, due in self._due.items():
             progress.share = min(self._held(progress.cluster) / due, 1.0)
         ready = [progress for progress in self._due if progress.share == 1]
-        problems = {progress: self._problem(progress) for progress in ready}
-        posed = {progress: problem for progress, problem in problems.items() if problem}
+        posed = {progress: problem for progress in ready if (problem := self._problem(progress))}
         for progress, result in zip(posed, self._map(learn_local_gain, posed.values()), strict=True):
             progress.result = result
         for progress in ready:
             held = self._held(progress.cluster)
             progress.record(held * self._settings.period, progress.result.validation_error)
             self._due[progress] = round(_PATIENCE * held)
-        self._due = {progress: due for progress, due in self._due.items() if progress.result.K is None}
-        return [progress for progress in ready if progress.result.K is not None]
+            if progress.result.K is not None:
+                progress.enter("learned", t, rehearsing)
+                del self._due[progress]
 
-    def check_budget(self) -> None:
-        """Raise `ControlError` if a cluster has no gain, and its time is spent."""
-        for progress in self._due if (len(self._samples) - self._began) % 10 == 0 else ():
-            if self._spent(progress.cluster):
-                raise ControlError(self.explain(progress))
-
-    def explain(self, progress: Progress) -> str:
+    def explain(self) -> str:
         """Why a cluster has no gain, and what to change."""
+        progress = max(self._due, key=lambda one: self._spent(one.cluster))
         period, cluster, objection = self._settings.period, progress.cluster, progress.result.objection
         needed = period * self._needed(len(cluster.members))
         head = f"{cluster} had no validated gain after {period * (len(self._samples) - self._began):.1f} s of probing"
@@ -118,12 +132,15 @@ class DirectLearner:
         """The intervals (T, agents, ...) of a cluster's members, since any of them last changed."""
         kept = self._samples[self._valid_from[cluster.members].max() :]
         x, rate, w = (np.array([part[cluster.members] for part in parts]) for parts in zip(*kept, strict=True))
-        return with_true_means(Intervals(np.full(len(x), self._settings.period), x, rate, w))
+        means = state_of(position(x), position(rate))  # the mean velocity is exactly the change in position
+        return Intervals(np.full(len(x), self._settings.period), means, rate, w, exact=True)
 
     def _problem(self, progress: Progress) -> LocalProblem | None:
         cluster, data = progress.cluster, self.samples(progress.cluster)
         records = (Intervals(data.h, data.x[:, i], data.rate[:, i], data.w[:, i], True) for i in range(data.x.shape[1]))
-        fits = [fit_record(record, self._window, "adp", kinematics(self._d)) for record in records]
+        zero, unit = np.zeros((self._d, self._d)), np.eye(self._d)
+        known = np.block([[zero, unit, zero], [zero, np.nan * unit, np.nan * unit]])  # of [A B]: q̇ = v, wherever it is
+        fits = [fit_record(record, self._window, "adp", known) for record in records]
         try:
             return local_problem(cluster, fits, "adp", self._settings.accuracy, self._first_gain(cluster.members))
         except LearningError:

@@ -4,10 +4,11 @@ import numpy as np
 
 from controllers.flight.settings import Settings
 from formation.agents import saturate
-from formation.arrays import Array, Mask, times
+from formation.arrays import Array, times
 from formation.control import Estimate, Observation
 from formation.estimation import Model
 from formation.estimation.kalman import KalmanFilter
+from formation.estimation.matrices import diagonal
 from formation.state import position, velocity
 from formation.streams import stream
 
@@ -22,7 +23,10 @@ _REACH = 1.0
 _FIRST_PUSH = 0.01
 """The force in N before anything is known. In a tenth of a second it moves an agent of 1 g by a centimetre or two."""
 _DITHER, _SWAY = 20.0, 0.04
-"""The dither is this many times as strong as the gusts, unless that would sway the agent by over this many metres."""
+"""The dither is this many times the gust that the filter fails to follow, which shows a mass to a few percent in some
+ten cycles. It sways an agent by no more than this many metres."""
+_ENOUGH = 1.5
+"""It stops at this many times `accuracy`. Its cost goes with the inverse square of that."""
 
 
 class Probing:
@@ -69,7 +73,7 @@ class Probing:
         mass, limit = model.light_mass, self._settings.max_force
         rate = np.full_like(self._side, min(_RATE, 0.3 / self._settings.period))
         if limit is not None:
-            rate = np.minimum(rate, np.sqrt(limit[:, None] / (self._side * np.einsum("nii->n", mass)[:, None])))
+            rate = np.minimum(rate, np.sqrt(limit[:, None] / (self._side * diagonal(mass).sum(axis=1, keepdims=True))))
         self._model, self._rate, omega = model, rate, rate[:, :, None]
         self._stiffness, self._braking = omega * (mass * omega + model.low_damping), 2 * omega * mass
 
@@ -81,14 +85,17 @@ class Dither:
     has the filter's own bandwidth. Any slower, it would be lost in the gusts, and any quicker, in the sensors' noise.
     """
 
-    def __init__(self, shape: tuple[int, ...], period: float, max_force: Array | None) -> None:
-        self._period, self._limit = period, np.inf if max_force is None else max_force / 2 / np.sqrt(shape[1])
-        self._phase, self._pitch = np.zeros(shape), np.linspace(0.9, 1.1, shape[1])  # unlike, so that the axes part
+    def __init__(self, shape: tuple[int, ...], settings: Settings) -> None:
+        self._settings, self._phase = settings, np.zeros(shape)
+        self._pitch = np.linspace(0.9, 1.1, shape[1])  # unlike, so that the axes can be told apart
+        self._limit = np.inf if settings.max_force is None else settings.max_force / 2 / np.sqrt(shape[1])
 
-    def force(self, kalman: KalmanFilter, model: Model, agents: Mask) -> Array:
-        """u (N, d) for `agents`."""
+    def force(self, kalman: KalmanFilter, model: Model) -> Array | None:
+        """u (N, d); or None once all masses are known well enough."""
+        if not (unsure := model.uncertainty.max(axis=1) > _ENOUGH * self._settings.accuracy).any():
+            return None
         rate = np.maximum(kalman.bandwidth, 1.0)
         acceleration = np.minimum(_DITHER * kalman.gustiness, _SWAY * rate**2)
-        amplitude = np.minimum(acceleration * np.einsum("nii->ni", model.light_mass).mean(axis=1), self._limit)
-        self._phase += self._period * rate[:, None] * self._pitch
-        return (amplitude * agents)[:, None] * np.cos(self._phase)
+        amplitude = np.minimum(acceleration * diagonal(model.light_mass).mean(axis=1), self._limit)
+        self._phase += self._settings.period * rate[:, None] * self._pitch
+        return (amplitude * unsure)[:, None] * np.cos(self._phase)

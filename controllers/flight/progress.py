@@ -29,6 +29,18 @@ class Progress:
     def phase(self) -> Phase | None:
         return self.phases[-1][0] if self.phases else None
 
+    def enter(self, phase: Phase, t: float, rehearsing: bool) -> None:
+        if phase != self.phase:
+            self.phases.append((phase, t, rehearsing))
+
+    def advance(self, flying: bool, accuracy: float, t: float, rehearsing: bool) -> None:
+        """Enter the phase that its error calls for. An error near `accuracy` does not switch it back and forth."""
+        if flying:
+            rough = self.error > (2 if self.phase == "flying" else 1) * accuracy
+            self.enter("learning" if rough else "flying", t, rehearsing)
+        elif self.result.K is None:
+            self.enter("probing", t, rehearsing)
+
     def record(self, seconds: float, error: float) -> None:
         self.error = error
         self.attempts.append((seconds, error))

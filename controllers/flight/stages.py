@@ -7,11 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from controllers.agents import Plant
-from controllers.design import cluster_gains
+from controllers.algorithm import algorithm_1
+from controllers.design import design
 from controllers.errors import DesignError
 from controllers.flight.forms import TRAVEL, formation_objective, formation_plant, maneuvers, translations
 from controllers.flight.stability import instability, verdict
-from controllers.gains import Gain, join
+from controllers.gains import Gain
 from controllers.hierarchy import Clusters, Hierarchy, split
 from controllers.limits import REFINE_STATES
 from controllers.local import local_gain
@@ -89,11 +90,12 @@ def verified_gain(
 
 def papers_gain(A: Array, B: Array, stage: Stage, local_gains: Sequence[Array] | None = None) -> Gain:
     """A mission's clusters are connected and have leaders, so by Theorem 6 the paper's assumptions hold."""
+    if local_gains is not None:
+        return algorithm_1(stage.hierarchy, lambda _: local_gains)
     try:
-        gains = cluster_gains(formation_plant(A, B), stage.hierarchy) if local_gains is None else local_gains
+        return design(formation_plant(A, B), stage.hierarchy)
     except DesignError as error:
         raise ControlError(str(error)) from error
-    return join(stage.hierarchy, gains)
 
 
 def _better_gain(

@@ -90,7 +90,7 @@ def _learning(flight: Flight) -> dict[str, Any]:
         "learning": [progress.summary() for learner in learners for progress in learner.all_clusters],
         "mass": last.model and last.model.mass,
         "damping": last.model and last.model.damping,
-        "mass_history": last.history.arrays(),
+        "mass_history": last.estimates.history.arrays(),
     }
 
 

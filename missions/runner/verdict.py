@@ -21,7 +21,7 @@ def judge(flight: Flight, trajectory: Trajectory, notes: list[str]) -> tuple[Sta
     status, message = simulator.status, simulator.message
     if status == "ok" and flight.done and learner is not None and learner.gain is None:
         if flight.active == flight.name and not learner.has_flown:
-            return "failed", f"the mission ended under the probing law: {learner.explain()}"
+            return "failed", f"the mission ended under the probing law: {learner.method.explain()}"
         notes.append(f"the mission ended while {flight.active} was still learning")
     gain, world = simulator.command.gain, simulator.world
     if status == "failed" or not isinstance(gain, Gain):
