@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from formation.arrays import Array, Indices, Mask
+from formation.arrays import Array, Indices, Mask, lengths
 from formation.planning.body import ALL, BLEND, SCALE, TURN, Body
 from formation.planning.curve import rounded
 from formation.planning.spline import Spline
@@ -93,7 +93,8 @@ def _straighten_junction(one: Stretch, other: Stretch, length: float, size: floa
         return
     into, out = into / before, out / after
     tangent = np.where(into * out > 0, np.where(abs(into) < abs(out), into, out), 0.0)
-    tangent[:2] = (into + out)[:2] / 2
+    level = np.stack([into[:2], out[:2]])
+    tangent[:2] = (level * lengths(level).min() / np.maximum(lengths(level), _SAME)[:, None]).mean(axis=0)
     if (norm := one.body.distances(0 * tangent, tangent, size)) < 0.1:  # it turns back, and so it stops
         return
     for step in np.outer(min(length, before / 3, after / 3) / 2.0 ** np.arange(4), tangent / norm):

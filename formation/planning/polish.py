@@ -65,7 +65,7 @@ def facing(body: Body, poses: Array, front: float, bend: float) -> Array:
         return poses
     sides = np.diff(poses[:, :2], axis=0)
     spans, had = lengths(sides), poses[1:, TURN]
-    travels = spans > body.space.comfort
+    travels = spans > body.radius + body.space.comfort  # a side step is not worth a turn
     wanted = np.where(travels, had + wrapped(front + np.arctan2(sides[:, 1], sides[:, 0]) - had), np.nan)
     if not travels.any():
         return poses

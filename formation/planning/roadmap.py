@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from scipy.spatial import Delaunay, KDTree, Voronoi
 
-from formation.arrays import Array, Indices, lengths
+from formation.arrays import Array, Indices, Mask, lengths
 from formation.planning.space import Space
 
 _MOST_SAMPLES = 3_000
@@ -22,6 +22,8 @@ class Gaps:
     across: Array
     """The direction from one of the two solids to the other, in rad."""
     clearance: Array
+    straight: Mask
+    """Whether the two solids are on opposite sides, as in a door or a corridor."""
 
 
 @lru_cache(maxsize=8)
@@ -34,7 +36,7 @@ def gaps(space: Space) -> Gaps:
     solid, reach = _solid(space), float(space.reach.min())
     outlines = shapely.boundary(solid if space.arena is None else space.arena.geometry.difference(solid))
     if solid.is_empty and space.arena is None:
-        return Gaps(np.empty((0, 2)), np.empty(0), np.empty(0))
+        return Gaps(np.empty((0, 2)), np.empty(0), np.empty(0), np.empty(0, bool))
     rings = shapely.get_parts(shapely.segmentize(outlines, max(reach, outlines.length / _MOST_SAMPLES)))
     corners, ring = shapely.get_coordinates(rings, return_index=True)
     starts, sides = corners[:-1][ring[:-1] == ring[1:]], np.diff(corners, axis=0)[ring[:-1] == ring[1:]]
@@ -59,7 +61,8 @@ def gaps(space: Space) -> Gaps:
     # A chord of length l around a corner at distance c cuts l² / 8c off it: tight gaps need their places closer.
     spare = np.maximum(clearance - space.reach.max(), 0)
     kept = thinned(points, np.clip(np.sqrt(2 * clearance * spare), 0.25 * clearance, 0.7 * clearance))
-    return Gaps(points[kept], np.arctan2(span[kept, 1], span[kept, 0]), clearance[kept])
+    points, span, clearance = points[kept], span[kept], clearance[kept]
+    return Gaps(points, np.arctan2(span[:, 1], span[:, 0]), clearance, lengths(span) > 1.98 * clearance)
 
 
 @lru_cache(maxsize=8)

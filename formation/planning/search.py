@@ -6,7 +6,7 @@ dearer copy of the places, for the agents in single file.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 import numpy as np
 from scipy import sparse
@@ -15,7 +15,7 @@ from scipy.sparse.csgraph import dijkstra
 from formation.arrays import Array, Indices, Mask, lengths
 from formation.planning import roadmap
 from formation.planning.body import BLEND, CENTER, SCALE, TURN, Body, turned, wrapped
-from formation.planning.space import altitude
+from formation.planning.space import Space, altitude
 from formation.planning.sweeps import passable, room
 
 _FILING_PRICE = 10
@@ -83,8 +83,7 @@ class _Graph:
         levels = _levels(body, ends, shape, least)
         loosest = space.at_altitude(max(*levels, *space.levels(0), -math.inf))
         slices = dict.fromkeys([*(space.at_altitude(z - shape.depth) for z in levels), loosest])
-        places, across = _places(body, ends, list(slices), shape.radius / least + reach + space.comfort)
-        links = roadmap.links(places)
+        places, across, links = _places(body, ends, list(slices), shape, least)
         clearance = loosest.along(places[links[:, 0]], places[links[:, 1]], shape.width / 2 + reach)
 
         poses = _poses(places, across, levels, ends, cruise, shape, least)
@@ -95,7 +94,8 @@ class _Graph:
         self.place = np.broadcast_to(np.arange(len(places))[:, None], nodes.shape).ravel()
         ample = (1 / least - 1) * shape.width / 2 + space.comfort
         spare, proposed = np.full(nodes.size, -1.0), ~np.isnan(self.poses[:, TURN])
-        spare[proposed] = room(body, self.poses[proposed], self.poses[proposed], ample)
+        candidates = self.poses[proposed]
+        spare[proposed] = room(body, candidates, candidates, ample)
         spare[self.terminals] = spare[self.terminals].clip(0)
 
         wide = (clearance >= min(shape.width / 3, shape.width / 2 - np.abs(shape.offsets).max()) + reach) | (
@@ -193,16 +193,26 @@ def _levels(body: Body, ends: Array, shape: Footprint, least: float) -> Array:
     return np.unique(levels)
 
 
-def _places(body: Body, ends: Array, slices: list, distance: float) -> tuple[Array, Array]:
-    """Places (P, 2), and the direction across each that is a narrow gap, else NaN.
+def _places(body: Body, ends: Array, slices: list[Space], shape: Footprint, least: float) -> tuple[Array, Array, Indices]:
+    """Places (P, 2), the direction across each that is in or before a narrow gap (else NaN), and their links.
 
     The first two are the ends' centres. The next two are an agent's place at each end, from which a file sets off.
     """
-    agents = [shape[body.space.clearance(shape[:, None], distance).argmax()] for shape in body.formations(ends)]
-    plain = np.vstack([ends[:, :2], np.array(agents)[:, :2], *(roadmap.around(s, round(distance, 3)) for s in slices)])
-    gaps = [roadmap.gaps(space) for space in slices]
-    across = [np.where(gap.clearance < 2 * distance, gap.across, np.nan) for gap in gaps]
-    return np.vstack([plain, *(gap.points for gap in gaps)]), np.concatenate([np.full(len(plain), np.nan), *across])
+    space, reach = body.space, float(body.space.reach.max())
+    distance, turning = round(shape.radius / least + reach + space.comfort, 3), 1.05 * (shape.radius + reach)
+    agents = [points[space.clearance(points[:, None], distance).argmax()] for points in body.formations(ends)]
+    plain = np.vstack([ends[:, :2], np.array(agents)[:, :2], *(roadmap.around(part, distance) for part in slices)])
+    gaps = [roadmap.gaps(part) for part in slices]
+    points, across, clearance, straight = (np.concatenate(parts) for parts in zip(*map(astuple, gaps), strict=True))
+
+    # A body that cannot turn in a door must line up with it from a place on either side.
+    doors = np.flatnonzero(straight & (clearance >= shape.width / 2 + reach) & (clearance < turning))
+    along = turning * np.column_stack([-np.sin(across[doors]), np.cos(across[doors])])
+    places = np.vstack([plain, points, points[doors] + along, points[doors] - along])
+    entries = np.column_stack([len(plain) + np.tile(doors, 2), np.arange(len(places) - 2 * len(doors), len(places))])
+    narrow = np.where(clearance < 2 * distance, across, np.nan)
+    directions = np.concatenate([np.full(len(plain), np.nan), narrow, across[doors], across[doors]])
+    return places, directions, np.vstack([roadmap.links(places), entries])
 
 
 def _poses(

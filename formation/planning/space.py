@@ -64,18 +64,22 @@ class Space:
             return room
         import shapely
 
-        hulls = _hulls(clouds[..., :2])
-        bottom, top = altitude(clouds).min(axis=1), altitude(clouds).max(axis=1)
-        if self.obstacles:
-            low, high = clouds[..., :2].min(axis=1) - far, clouds[..., :2].max(axis=1) + far
-            cloud, obstacle = self._tree.query(shapely.box(*low.T, *high.T))
-            cores, paddings = self._cores
-            beside = np.maximum(shapely.distance(cores[obstacle], hulls[cloud]) - paddings[obstacle], 0)
-            np.minimum.at(room, cloud, np.hypot(beside, np.maximum(bottom[cloud] - self.heights[obstacle], 0)))
-        if self.arena is not None:
-            room = np.minimum(room, self._to_walls(self.arena, clouds[..., :2], hulls))
-            if clouds.shape[2] == 3:
-                room = np.where(bottom < -ROUNDING, 0, np.minimum(room, self.ceiling - top))
+        low, high, flat = clouds.min(axis=1), clouds.max(axis=1), clouds[..., :2]
+        tree, cores, paddings, heights = self._parts
+        cloud, part = tree.query(shapely.box(*(low[:, :2] - far).T, *(high[:, :2] + far).T))
+        above = np.maximum(altitude(low)[cloud] - heights[part], 0)
+        cloud, part, above = cloud[above < far], part[above < far], above[above < far]
+        near, own = np.unique(cloud, return_inverse=True)
+        beside = np.maximum(shapely.distance(cores[part], _hulls(flat[near])[own]) - paddings[part], 0)
+        np.minimum.at(room, cloud, np.hypot(beside, above))
+        if self.arena is None:
+            return room
+        if isinstance(outline := self.arena.outline, Circle):
+            room = np.minimum(room, outline.radius - lengths(flat - outline.center).max(axis=1))
+        else:
+            room *= shapely.contains_xy(outline.geometry, *flat[:, 0].T)
+        if clouds.shape[2] == 3:
+            room = np.where(altitude(low) < -ROUNDING, 0, np.minimum(room, self.ceiling - altitude(high)))
         return room
 
     def along(self, starts: Array, ends: Array, far: float) -> Array:
@@ -99,28 +103,23 @@ class Space:
         chosen = np.unique(tops[[len(tops) // 2, -1]]) if len(tops) else tops
         return [float(top + reach + min(self.comfort, (spare - top) / 2)) for top in chosen]
 
-    def _to_walls(self, arena: Arena, clouds: Array, hulls: np.ndarray) -> Array:
-        import shapely
-
-        if isinstance(arena.outline, Circle):
-            return arena.outline.radius - lengths(clouds - arena.outline.center).max(axis=1)
-        return shapely.distance(arena.geometry.exterior, hulls) * shapely.contains_xy(arena.geometry, *clouds[:, 0].T)
-
     @cached_property
-    def _tree(self) -> "shapely.STRtree":
+    def _parts(self) -> tuple["shapely.STRtree", np.ndarray, Array, Array]:
+        """The obstacles and the arena's straight walls: their index, and each as a geometry, a padding and a height.
+
+        A circle is quicker, and exact, as a padded point.
+        """
         import shapely
 
-        return shapely.STRtree([obstacle.geometry for obstacle in self.obstacles])
-
-    @cached_property
-    def _cores(self) -> tuple[np.ndarray, Array]:
-        """Each obstacle as a geometry and a padding: a circle is quicker, and exact, as a padded point."""
-        import shapely
-
-        cores = [
-            (shapely.Point(o.center), o.radius) if isinstance(o, Circle) else (o.geometry, 0) for o in self.obstacles
+        parts = [
+            (o.geometry, *((shapely.Point(o.center), o.radius) if isinstance(o, Circle) else (o.geometry, 0)), o.height)
+            for o in self.obstacles
         ]
-        return np.array([core for core, _ in cores]), np.array([padding for _, padding in cores])
+        if self.arena is not None and not isinstance(outline := self.arena.outline, Circle):
+            walls = _hulls(np.stack([outline.vertices, np.roll(outline.vertices, 1, axis=0)], axis=1))
+            parts += [(wall, wall, 0, math.inf) for wall in walls]
+        outlines, cores, paddings, heights = np.array(parts, object).reshape(-1, 4).T
+        return shapely.STRtree(outlines), cores, paddings.astype(float), heights.astype(float)
 
 
 def altitude(points: Array) -> Array:

@@ -27,6 +27,7 @@ def room(body: Body, starts: Array, ends: Array, far: float | None = None) -> Ar
         if not space.empty:
             steps, bulge = _steps(body, a, b, body.radius * _COARSE_TURN**2 / 8)
             pieces, first = subdivide(a, b, steps)
+            pieces = pieces[:, :1] if ends is starts else pieces
             clouds = body.formations(pieces.reshape(-1, a.shape[1]), ALL if blend < 0 else body.outline(blend))
             clearance = space.clearance(clouds.reshape(len(pieces), -1, clouds.shape[2]), reach + far + bulge.max())
             spare[moves] = np.minimum(np.minimum.reduceat(clearance, first) - bulge - reach, far)

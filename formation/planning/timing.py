@@ -86,6 +86,8 @@ def _greatest_rates(curve: Curve, formations: Formations, u: Array, speeds: Arra
 
     def speed_up(x: list[float], intervals: Array) -> None:
         for k, (a, b, c, cap, span) in enumerate(intervals.tolist()):
+            if x[k] >= x[k + 1]:
+                continue
             push = 0.0
             for _ in range(2):  # at the interval's beginning, and with that at its middle
                 at = min(x[k] + push * span, (x[k] + cap) / 2)
