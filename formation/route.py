@@ -77,6 +77,14 @@ Braking = tuple[Paced, float]
 class Route:
     """Where the target is now, and when the next leg begins. It is known for `ahead` seconds to come."""
 
+    leg: Leg
+    arrived: bool
+    """Whether the last leg is over."""
+    deadline: float
+    """When the leg's `duration` or `timeout` runs out."""
+    _travelling: bool
+    _path: Array | None
+
     def __init__(
         self, start: Array, legs: tuple[Leg, ...], planner: "Planner | None" = None, ahead: float = 0.0
     ) -> None:
@@ -187,7 +195,7 @@ class Route:
         limit = math.inf if self._planner is None else self._planner.acceleration
         self._paced = Paced(leg.reference or Glide(origin, leg.points, leg.speed), t, limit)
         self._origin = origin
-        self._path: Array | None = None
+        self._path = None
         self._begin(leg, t)
 
     def _begin(self, leg: Leg, t: float) -> None:

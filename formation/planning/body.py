@@ -19,6 +19,7 @@ ALL = slice(None)
 _ALL_PAIRS = 500
 """Up to this many agents every pair is checked. In a larger fleet: each agent's nearest at `_INSTANTS` instants."""
 _INSTANTS, _NEIGHBOURS = 17, 6
+_MOST_CORNERS = 64
 
 
 class Body:
@@ -58,10 +59,10 @@ class Body:
     @cached_property
     def fastest(self) -> Indices | slice:
         """Agents among which is always the one with the greatest speed, and the greatest acceleration."""
-        return _corners(self.a) if self.similar else ALL
+        return _corners(self.b if self.growth > 0 else self.a) if self.similar else ALL
 
-    def outline(self, blend: float) -> Indices:
-        """The agents at the corners of the first shape (0) or the last (1) seen from above, its lowest and highest."""
+    def outline(self, blend: float) -> tuple[Indices, float]:
+        """The outermost agents of the first shape (0) or the last (1), and how far in m others are outside them."""
         return self._outlines[int(blend)]
 
     def least_scale(self, blend: float) -> float:
@@ -126,12 +127,12 @@ class Body:
         return ((need + ROUNDING) / np.maximum(at_ends, ROUNDING)).max(axis=1, initial=1e-3).clip(max=1).tolist()
 
     @cached_property
-    def _outlines(self) -> list[Indices]:
-        shapes = self.formations(np.stack([self.first, self.last]))
-        return [
-            np.union1d(_corners(s[:, :2]), [*s[:, 2:].argmin(axis=0), *s[:, 2:].argmax(axis=0)]).astype(np.intp)
-            for s in shapes
-        ]
+    def _outlines(self) -> list[tuple[Indices, float]]:
+        return [_outline(shape) for shape in self.formations(np.stack([self.first, self.last]))]
+
+
+def reshaped(pose: Array, scale: float, blend: float) -> Array:
+    return np.append(pose[:SCALE], [scale, blend])
 
 
 def fitted_bodies(origin: Array, points: Array, space: Space, turn: float) -> list[Body]:
@@ -182,6 +183,18 @@ def _rotation_vector(matrix: Array) -> Array:
     from scipy.spatial.transform import Rotation
 
     return Rotation.from_matrix(matrix).as_rotvec()
+
+
+def _outline(shape: Array) -> tuple[Indices, float]:
+    """The corners seen from above, at most `_MOST_CORNERS` of them, and the lowest and the highest agent."""
+    corners, overhang = _corners(shape[:, :2]), 0.0
+    if len(corners) > _MOST_CORNERS:
+        angles = np.linspace(0, math.tau, _MOST_CORNERS, endpoint=False)
+        rim = shape[corners, :2] - shape[:, :2].mean(axis=0)
+        corners = corners[(rim @ [np.cos(angles), np.sin(angles)]).argmax(axis=0)]
+        sides = ConvexHull(shape[corners, :2] - shape[:, :2].mean(axis=0), qhull_options="QJ").equations
+        overhang = float((rim @ sides[:, :2].T + sides[:, 2]).max())
+    return np.union1d(corners, np.append(shape[:, 2:].argmin(axis=0), shape[:, 2:].argmax(axis=0))), overhang
 
 
 def _corners(points: Array) -> Indices:

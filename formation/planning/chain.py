@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial, reduce
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -74,7 +74,7 @@ def smooth(stretches: Sequence[Stretch], acceleration: float) -> tuple[Spline, A
 
     curve = rounded(vertices, sides, bend, space.slack, fits, pinned=ends)
     fastest = [body.fastest for body in chain.bodies]
-    agents = ALL if any(part is ALL for part in fastest) else reduce(np.union1d, fastest)
+    agents = np.unique(np.concatenate([np.arange(len(space.radius))[part] for part in fastest]))
     speeds = np.array([stretch.speed for stretch in stretches])[owners]
     poses, step, times = timed(curve, partial(chain.formations, agents=agents), speeds, acceleration, space.slack)
     return Spline(poses, step, chain.formations), times[ends]

@@ -18,14 +18,9 @@ from formation.planning.spline import Spline
 from formation.planning.timing import bend_of, timed
 from formation.route import NoWay
 
-MOST_AGENTS = 400
-"""The time to plan a file grows with the square of the fleet."""
-
 
 def file(origin: Array, points: Array, space: Space, speed: float, acceleration: float) -> Spline:
     """Targets from `origin` to `points` (N, d) that keep clear of the solids and of each other."""
-    if len(origin) > MOST_AGENTS:
-        raise NoWay(f"the formation does not fit through as one body, and at most {MOST_AGENTS} agents can file")
     lanes = Lanes(origin, points, space)
     order, paths = _sequence(lanes)
     tracks, step = [], 0.0

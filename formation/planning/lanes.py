@@ -22,7 +22,7 @@ class Lanes:
         self.points, self.space, self.discs = points, space, np.vstack([origin, points])
         self._nodes, edges = _graph(self.discs, space)
         reach, ample = float(space.reach.max()), space.comfort / 2
-        clearance = space.along(*self._nodes[edges.T], reach + ample)
+        clearance = space.along(self._nodes[edges[:, 0]], self._nodes[edges[:, 1]], reach + ample)
         self._at_discs = space.clearance(self.discs[:, None], reach)
         usable = clearance >= min(space.reach.min(), self._at_discs.min()) - ROUNDING
         self._edges, self._clearance = edges[usable], clearance[usable]
@@ -107,7 +107,7 @@ def _graph(discs: Array, space: Space) -> tuple[Array, Indices]:
 
     levels = np.unique([*(altitude(half).mean() for half in halves), *space.levels(0)])
     slices = dict.fromkeys(space.at_altitude(z) for z in levels)
-    outlines = [shapely.MultiPoint(half[:, :2]).convex_hull.buffer(2.2 * reach, quad_segs=2) for half in halves]
+    outlines = [shapely.MultiPoint(half[:, :2]).convex_hull.buffer(space.lane, quad_segs=2) for half in halves]
     places = np.vstack(
         [
             shapely.get_coordinates(shapely.segmentize(outlines, 4 * reach + shapely.length(outlines) / len(discs))),

@@ -37,13 +37,15 @@ def gaps(space: Space) -> Gaps:
     outlines = shapely.boundary(solid if space.arena is None else space.arena.geometry.difference(solid))
     if solid.is_empty and space.arena is None:
         return Gaps(np.empty((0, 2)), np.empty(0), np.empty(0), np.empty(0, bool))
-    rings = shapely.get_parts(shapely.segmentize(outlines, max(reach, outlines.length / _MOST_SAMPLES)))
+    rings = shapely.get_parts(
+        shapely.segmentize(outlines, np.clip(reach, outlines.length / _MOST_SAMPLES, outlines.length / 8))
+    )
     corners, ring = shapely.get_coordinates(rings, return_index=True)
     starts, sides = corners[:-1][ring[:-1] == ring[1:]], np.diff(corners, axis=0)[ring[:-1] == ring[1:]]
-    diagram = Voronoi(starts + sides / 2, qhull_options="Qbb QJ")
+    diagram = Voronoi(starts + sides / 2 - starts[0], qhull_options="Qbb QJ")
     ends = np.array(diagram.ridge_vertices)
     bounded = (ends >= 0).all(axis=1)
-    one, other = diagram.vertices[ends[bounded]].transpose(1, 0, 2)
+    one, other = diagram.vertices[ends[bounded]].transpose(1, 0, 2) + starts[0]
     pairs = diagram.ridge_points[bounded]
     between = (starts + sides / 2)[pairs].mean(axis=1)
     points = np.vstack([_nearest(between, one, other - one), one, other])  # a ridge's narrowest point, and its ends
@@ -127,7 +129,8 @@ def thinned(points: Array, spacings: Array) -> Indices:
 
 @lru_cache(maxsize=8)
 def _solid(space: Space) -> shapely.Geometry:
-    solid = shapely.union_all([shapely.Polygon(), *(o.geometry for o in space.obstacles)])
+    solid = shapely.union_all([shapely.Polygon(), *(o.geometry.buffer(0) for o in space.obstacles)])
+    solid = solid.simplify(space.slack / 4)
     shapely.prepare(solid)
     return solid
 

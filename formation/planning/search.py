@@ -6,7 +6,6 @@ dearer copy of the places, for the agents in single file.
 """
 
 import math
-from dataclasses import astuple, dataclass
 
 import numpy as np
 from scipy import sparse
@@ -14,51 +13,17 @@ from scipy.sparse.csgraph import dijkstra
 
 from formation.arrays import Array, Indices, Mask, lengths
 from formation.planning import roadmap
-from formation.planning.body import BLEND, CENTER, SCALE, TURN, Body, turned, wrapped
-from formation.planning.space import Space, altitude
-from formation.planning.sweeps import passable, room
+from formation.planning.body import BLEND, CENTER, SCALE, TURN, Body, wrapped
+from formation.planning.candidates import levels_for, places_for, poses_at
+from formation.planning.footprint import footprint
+from formation.planning.space import altitude
+from formation.planning.sweeps import passable, room, roomy
 
 _FILING_PRICE = 10
 """A metre in single file counts as this many in formation, and so does the formation's radius each time it breaks up
 or forms. So it files only where going around would be absurdly far."""
 _WIDEST_TURN = math.radians(100)
 """On the way from one place to the next. A wider turn is made on the spot."""
-
-
-@dataclass(frozen=True, eq=False)
-class Footprint:
-    """The body's shape at heading 0 and its least scale."""
-
-    radius: float
-    depth: float
-    """From the centroid down to the lowest agent."""
-    tallness: float
-    narrow: Array
-    """One or two directions in which it is narrowest, in rad."""
-    width: float
-    offsets: Array
-    """From the centroid to the middle of the width, in those directions."""
-
-
-def footprint(body: Body, blend: float) -> Footprint:
-    pose = np.append(np.zeros(len(body.first) - 3), [0, body.least_scale(blend), blend])
-    shape = body.formations(pose[None], body.outline(blend))[0]
-    flat = shape[:, :2]
-    ring = flat[np.argsort(np.arctan2(flat[:, 1], flat[:, 0]))]
-    sides = np.roll(ring, 1, axis=0) - ring
-    normals = np.arctan2(sides[:, 0], -sides[:, 1])  # a polygon is narrowest across one of its sides
-    spans = flat @ np.stack([np.cos(normals), np.sin(normals)])
-    widths, middles = np.ptp(spans, axis=0), (spans.max(axis=0) + spans.min(axis=0)) / 2
-    best = widths.argmin()
-    others = np.where(np.abs(np.sin(normals - normals[best])) > 0.7, widths, np.inf)
-    chosen = [best, others.argmin()] if others.min() < 1.2 * widths[best] else [best]
-    z = altitude(shape)
-    return Footprint(float(lengths(flat).max()), -z.min(), np.ptp(z), normals[chosen], widths[best], middles[chosen])
-
-
-def lane(body: Body) -> float:
-    """The room in m around a formation that lets any agent pass outside it."""
-    return 2.2 * float(body.space.reach.max())
 
 
 def search(body: Body, start: Array, end: Array, cruise: float) -> list[Array]:
@@ -77,48 +42,36 @@ class _Graph:
     """Nodes are the poses (level, place, heading), flattened, and after them the places in single file."""
 
     def __init__(self, body: Body, start: Array, end: Array, cruise: float) -> None:
-        self.body, space, blend = body, body.space, start[BLEND]
-        shape, least, reach = footprint(body, blend), body.least_scale(blend), float(space.reach.max())
-        ends = np.stack([start, end])
-        levels = _levels(body, ends, shape, least)
-        loosest = space.at_altitude(max(*levels, *space.levels(0), -math.inf))
+        self.body, space, ends = body, body.space, np.stack([start, end])
+        shape, reach = footprint(body, start[BLEND]), float(space.reach.max())
+        levels = levels_for(body, ends, shape)
+        loosest = space.at_altitude(max([*levels, *space.levels(0)]))
         slices = dict.fromkeys([*(space.at_altitude(z - shape.depth) for z in levels), loosest])
-        places, across, links = _places(body, ends, list(slices), shape, least)
+        places, across, links = places_for(body, ends, list(slices), shape)
         clearance = loosest.along(places[links[:, 0]], places[links[:, 1]], shape.width / 2 + reach)
 
-        poses = _poses(places, across, levels, ends, cruise, shape, least)
+        poses = poses_at(places, across, levels, ends, cruise, shape)
         terminals = (np.searchsorted(levels, altitude(ends[:, CENTER])), [0, 1], -1)
         poses[terminals] = ends
         nodes = np.arange(poses[..., 0].size).reshape(poses.shape[:-1])
         self.terminals, self.poses = nodes[terminals], poses.reshape(-1, len(start))
         self.place = np.broadcast_to(np.arange(len(places))[:, None], nodes.shape).ravel()
-        ample = (1 / least - 1) * shape.width / 2 + space.comfort
-        spare, proposed = np.full(nodes.size, -1.0), ~np.isnan(self.poses[:, TURN])
-        candidates = self.poses[proposed]
-        spare[proposed] = room(body, candidates, candidates, ample)
-        spare[self.terminals] = spare[self.terminals].clip(0)
+        self._cramped = self.terminals[room(body, ends, ends, 0.0) < 0]
+        """The ends at which the hull does not fit, so that their moves are checked agent by agent."""
 
-        wide = (clearance >= min(shape.width / 3, shape.width / 2 - np.abs(shape.offsets).max()) + reach) | (
-            links[:, 0] < 2
-        )
-        moves = self._moves(nodes, links[wide], spare >= 0)
-        tightness = 1 - spare[moves].mean(axis=1) / ample
-        prices = body.distances(*self._ends_of(moves)) * (1 + tightness)
+        # A convex shape holds a disc of a third of its width, so a link with less clearance needs no check.
+        inner = min(shape.width / 3, shape.width / 2 - np.abs(shape.offsets).max())
+        spare = self._spare((1 / shape.scale - 1) * shape.width / 2 + space.comfort)
+        moves = self._moves(nodes, links[(clearance >= inner + reach) | (links[:, 0] < 2)], spare >= 0)
+        prices = body.distances(*self._ends_of(moves)) * (2 - spare[moves].mean(axis=1))
 
-        cruising = nodes[..., 0].ravel()[spare[nodes[..., 0].ravel()] >= 0]
-        full = self._full_size(cruising)
-        roomy = cruising[room(body, full, full, lane(body)) >= lane(body)]
-        breaks = np.column_stack([[*roomy, *self.terminals], nodes.size + np.append(self.place[roomy], [2, 3])])
+        cruising = nodes[..., 0][spare[nodes[..., 0]] >= 0]
+        stations = cruising[roomy(body, self._full_size(cruising))]
+        breaks = np.column_stack([[*stations, *self.terminals], nodes.size + np.append(self.place[stations], [2, 3])])
         files = links[clearance >= reach]
         filed = np.append(np.full(len(breaks), body.radius + reach), lengths(np.diff(places[files], axis=1))[:, 0])
-
-        edges = np.sort(np.vstack([moves, breaks, nodes.size + files]), axis=1)
-        size = nodes.size + len(places)
-        self._keys, order = np.unique(edges[:, 0] * size + edges[:, 1], return_index=True)
-        self._edges, self._unchecked = edges[order], order < len(moves)
-        weights = np.append(prices, _FILING_PRICE * filed)[order] + 1e-6
-        rows = np.searchsorted(self._edges[:, 0], np.arange(size + 1)).astype(np.int32)
-        self._matrix = sparse.csr_array((weights, self._edges[:, 1].astype(np.int32), rows), shape=(size, size))
+        edges = np.vstack([moves, breaks, nodes.size + files])
+        self._connect(edges, np.append(prices, _FILING_PRICE * filed), len(moves), nodes.size + len(places))
 
     def cheapest(self) -> Indices | None:
         """The nodes of the cheapest way that is not yet known to be blocked."""
@@ -130,12 +83,10 @@ class _Graph:
         pairs = np.sort(np.column_stack([nodes[:-1], nodes[1:]]), axis=1)
         blocked = self._check(np.searchsorted(self._keys, pairs[:, 0] * self._matrix.shape[0] + pairs[:, 1]))
         if len(blocked):
-            suspect = np.isin(self.place, self.place[self._edges[blocked]])
-            unchecked = np.flatnonzero(self._unchecked)
-            near = suspect[self._edges[unchecked]].all(axis=1) | np.isin(
-                self._edges[unchecked], self._edges[blocked]
-            ).any(axis=1)
-            self._check(unchecked[near & ~np.isin(self._edges[unchecked], self.terminals).any(axis=1)])
+            unchecked, failed = np.flatnonzero(self._unchecked), self._edges[blocked]
+            others = self._edges[unchecked]
+            alike = np.isin(self.place[others], self.place[failed]).all(axis=1) | np.isin(others, failed).any(axis=1)
+            self._check(unchecked[alike & ~np.isin(others, self._cramped).any(axis=1)])
         return not len(blocked)
 
     def polylines(self, nodes: Indices) -> list[Array]:
@@ -147,6 +98,23 @@ class _Graph:
             line[1:, TURN] = line[0, TURN] + np.cumsum(wrapped(np.diff(line[:, TURN])))
             lines.append(line)
         return lines
+
+    def _spare(self, ample: float) -> Array:
+        """Each pose's room as a share of `ample` m, up to 1. It is negative where there is no valid pose."""
+        spare, proposed = np.full(len(self.poses), -1.0), ~np.isnan(self.poses[:, TURN])
+        poses = self.poses[proposed]
+        spare[proposed] = room(self.body, poses, poses, ample) / ample
+        spare[self._cramped] = 0
+        return spare
+
+    def _connect(self, edges: Indices, prices: Array, moves: int, size: int) -> None:
+        """Keep the edges in the order of the matrix's entries. The first `moves` of them are still to be checked."""
+        edges = np.sort(edges, axis=1)
+        self._keys, order = np.unique(edges[:, 0] * size + edges[:, 1], return_index=True)
+        self._edges, self._unchecked = edges[order], order < moves
+        rows, columns = np.searchsorted(self._edges[:, 0], np.arange(size + 1)), self._edges[:, 1]
+        entries = (prices[order] + 1e-6, columns.astype(np.int32), rows.astype(np.int32))
+        self._matrix = sparse.csr_array(entries, shape=(size, size))
 
     def _moves(self, nodes: Indices, links: Indices, valid: Mask) -> Indices:
         """Pairs of valid poses: at linked places, at one place, and straight above each other."""
@@ -174,61 +142,7 @@ class _Graph:
         edges = edges[self._unchecked[edges]]
         starts, ends = self._ends_of(self._edges[edges])
         free = room(self.body, starts, ends, 0.0) >= 0
-        doubtful = ~free & np.isin(self._edges[edges], self.terminals[self._cramped()]).any(axis=1)
+        doubtful = ~free & np.isin(self._edges[edges], self._cramped).any(axis=1)
         free[doubtful] = passable(self.body, starts[doubtful], ends[doubtful])
         self._unchecked[edges], self._matrix.data[edges[~free]] = False, np.inf
         return edges[~free]
-
-    def _cramped(self) -> Mask:
-        """Which of the two ends has no room for the hull, so that its moves are checked agent by agent."""
-        return room(self.body, self.poses[self.terminals], self.poses[self.terminals], 0.0) < 0
-
-
-def _levels(body: Body, ends: Array, shape: Footprint, least: float) -> Array:
-    """Altitudes of the centroid: the ends', and those that clear low obstacles at the largest scale that fits."""
-    space, levels = body.space, altitude(ends[:, CENTER]).tolist()
-    for underside in space.levels(shape.tallness):
-        headroom = space.ceiling - space.reach.max() - underside
-        levels.append(underside + shape.depth * min(max(headroom / (shape.tallness or 1), 1), 1 / least))
-    return np.unique(levels)
-
-
-def _places(body: Body, ends: Array, slices: list[Space], shape: Footprint, least: float) -> tuple[Array, Array, Indices]:
-    """Places (P, 2), the direction across each that is in or before a narrow gap (else NaN), and their links.
-
-    The first two are the ends' centres. The next two are an agent's place at each end, from which a file sets off.
-    """
-    space, reach = body.space, float(body.space.reach.max())
-    distance, turning = round(shape.radius / least + reach + space.comfort, 3), 1.05 * (shape.radius + reach)
-    agents = [points[space.clearance(points[:, None], distance).argmax()] for points in body.formations(ends)]
-    plain = np.vstack([ends[:, :2], np.array(agents)[:, :2], *(roadmap.around(part, distance) for part in slices)])
-    gaps = [roadmap.gaps(part) for part in slices]
-    points, across, clearance, straight = (np.concatenate(parts) for parts in zip(*map(astuple, gaps), strict=True))
-
-    # A body that cannot turn in a door must line up with it from a place on either side.
-    doors = np.flatnonzero(straight & (clearance >= shape.width / 2 + reach) & (clearance < turning))
-    along = turning * np.column_stack([-np.sin(across[doors]), np.cos(across[doors])])
-    places = np.vstack([plain, points, points[doors] + along, points[doors] - along])
-    entries = np.column_stack([len(plain) + np.tile(doors, 2), np.arange(len(places) - 2 * len(doors), len(places))])
-    narrow = np.where(clearance < 2 * distance, across, np.nan)
-    directions = np.concatenate([np.full(len(plain), np.nan), narrow, across[doors], across[doors]])
-    return places, directions, np.vstack([roadmap.links(places), entries])
-
-
-def _poses(
-    places: Array, across: Array, levels: Array, ends: Array, cruise: float, shape: Footprint, least: float
-) -> Array:
-    """(level, place, heading, d + 3), with θ = NaN for none. The first heading is `cruise`, the last is spare."""
-    own = [cruise]
-    for heading in ends[:, TURN]:
-        own += [heading] * bool(np.abs(wrapped(np.array(own) - heading)).min() > 1e-6)
-    sides = np.concatenate([shape.narrow, shape.narrow + math.pi])
-    offsets = np.concatenate([shape.offsets, -shape.offsets])
-    poses = np.empty((len(levels), len(places), len(own) + len(sides) + 1, ends.shape[1]))
-    poses[..., :2], poses[..., 2:TURN] = places[:, None], levels[:, None, None, None]
-    poses[..., TURN], poses[..., SCALE], poses[..., BLEND] = np.nan, least, ends[0, BLEND]
-    poses[:, :, : len(own), TURN] = own
-    aligned = poses[:, :, len(own) : -1]
-    aligned[..., TURN] = across[:, None] - sides
-    aligned[..., :2] -= offsets[:, None] * turned(np.tile([1.0, 0.0], (len(places), 1)), across)[:, None]
-    return poses

@@ -29,6 +29,8 @@ class Space:
         """The distance (N,) that each centre keeps from a solid. The safety filter enlarges each body by 1%."""
         self.comfort = 2 * float(self.reach.max())
         """Further room that is kept where it can be had, so that a gust does not bring in the safety filter."""
+        self.lane = 2.2 * float(self.reach.max())
+        """The room beyond the margin in which an agent passes outside a formation."""
         self.squash = min(1.0, (2 * float(radius.min()) + margin + ROUNDING) / (downwash or 1e-300))
         """Heights count this much in the distance between two agents, which keeps them out of the downwash."""
         self.heights = np.array([obstacle.height for obstacle in obstacles])

@@ -31,7 +31,7 @@ class Spline:
     poses: Array
     step: float
     formations: Formations = np.asarray
-    _pieces: dict[int, tuple[Array, Array]] = field(default_factory=dict, repr=False)
+    _pieces: dict[int, tuple[int, Array, Array]] = field(default_factory=dict, repr=False)
 
     @property
     def duration(self) -> float:
@@ -39,22 +39,21 @@ class Spline:
 
     def at(self, seconds: float) -> Target:
         index = min(int(seconds / self.step), len(self.poses) - 4)
-        state, acceleration = self._pieces.get(index) or self._expand(index)
+        kept = self._pieces.get(index % _KEPT_PIECES)
+        _, state, acceleration = kept if kept and kept[0] == index else self._expand(index)
         share, shape = seconds / self.step - index, acceleration.shape[1:]
         powers = np.array([1, share, share * share, share**3])
         return Target((powers @ state).reshape(shape[0], -1), acceleration[0] + share * acceleration[1])
 
-    def _expand(self, index: int) -> tuple[Array, Array]:
-        """The coefficients of one piece's state (4, N × 2d) and acceleration (2, N, d)."""
+    def _expand(self, index: int) -> tuple[int, Array, Array]:
+        """A piece's index, and the coefficients of its state (4, N × 2d) and acceleration (2, N, d)."""
         corners = self.formations(self.poses[index : index + 4])
         position = (CUBIC_BASIS @ (corners - corners[0]).reshape(4, -1)).reshape(corners.shape)
         position[0] += corners[0]
         velocity = np.zeros_like(position)
         velocity[:3] = position[1:] * (np.array([1, 2, 3]) / self.step)[:, None, None]
         acceleration = velocity[1:3] * (np.array([1, 2]) / self.step)[:, None, None]
-        if len(self._pieces) >= _KEPT_PIECES:
-            del self._pieces[next(iter(self._pieces))]
-        self._pieces[index] = piece = (state_of(position, velocity).reshape(4, -1), acceleration)
+        self._pieces[index % _KEPT_PIECES] = piece = (index, state_of(position, velocity).reshape(4, -1), acceleration)
         return piece
 
     @property

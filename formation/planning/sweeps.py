@@ -28,7 +28,9 @@ def room(body: Body, starts: Array, ends: Array, far: float | None = None) -> Ar
             steps, bulge = _steps(body, a, b, body.radius * _COARSE_TURN**2 / 8)
             pieces, first = subdivide(a, b, steps)
             pieces = pieces[:, :1] if ends is starts else pieces
-            clouds = body.formations(pieces.reshape(-1, a.shape[1]), ALL if blend < 0 else body.outline(blend))
+            agents, overhang = (ALL, 0.0) if blend < 0 else body.outline(blend)
+            bulge += overhang * np.maximum(a[:, SCALE], b[:, SCALE])
+            clouds = body.formations(pieces.reshape(-1, a.shape[1]), agents)
             clearance = space.clearance(clouds.reshape(len(pieces), -1, clouds.shape[2]), reach + far + bulge.max())
             spare[moves] = np.minimum(np.minimum.reduceat(clearance, first) - bulge - reach, far)
         if blend < 0:
@@ -37,6 +39,11 @@ def room(body: Body, starts: Array, ends: Array, far: float | None = None) -> Ar
             apart = np.minimum(a[:, SCALE], b[:, SCALE]) >= body.least_scale(blend) - ROUNDING
         spare[moves[~apart]] = -reach
     return spare
+
+
+def roomy(body: Body, poses: Array) -> Mask:
+    """Whether each pose has a lane around it, so that its agents can leave or join it in any direction."""
+    return room(body, poses, poses, body.space.lane) >= body.space.lane
 
 
 def passable(body: Body, starts: Array, ends: Array) -> Mask:

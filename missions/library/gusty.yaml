@@ -1,5 +1,5 @@
-# A wedge flies around a mast in gusts. Every radio message is 60 ms late, and one in five is lost.
-# Compare the costs with the messages sent: the hierarchy needs fewer links than the LQR.
+# A wedge flies around a mast in gusts that nobody measures. Every radio message is 60 ms late, and one in five is lost.
+# Compare the errors with the messages sent: the hierarchy needs fewer links than the LQR.
 version: 1
 description: A wedge of 15 drones rounds a mast in gusts, on a radio with delay and loss
 
@@ -7,25 +7,26 @@ agents: {count: 15, mass: {uniform: [0.8, 1.2]}, damping: 0.8, radius: 0.2, max_
 graph: {nearest: 3}
 leaders: {count: 5}
 weights: {formation: 6, leader: 8}
+maneuver: {speed: 2.5, acceleration: 1.5, face: forward}
 safety: {margin: 0.1}
 
+sensors: {position_noise: 0.002, velocity_noise: 0.01}
 disturbances:
-  - {type: gust, amplitude: [0.4, 0.4], period: 1.5}  # each drone meets its own
-  - {type: sine, amplitude: [0.1, 0.3], period: 9}    # a swell that moves them all
+  - {type: gust, amplitude: [0.4, 0.4], period: 1.5, measured: false}  # each drone meets its own
+  - {type: sine, amplitude: [0.1, 0.3], period: 9}                     # a measured swell that moves them all
 network: {delay: 0.06, loss: 0.2}
-simulation: {control_period: 0.02}
+simulation: {step: 0.02}
 
 obstacles:
-  - circle: {center: [12, 8], radius: 1}
+  - circle: {center: [12, 9], radius: 1}
 
 start: {shape: wedge, spacing: 1}
 waypoints:
-  # In gusts nobody settles, so every waypoint has a duration.
-  - {shape: wedge, spacing: 1, center: [14, 0], speed: 1.8, duration: 9}
-  - {shape: wedge, spacing: 1, center: [21, 8], heading: 90, speed: 1.8, duration: 10}
-  - {shape: wedge, spacing: 1, center: [12, 16], heading: 180, speed: 1.8, duration: 10}
-  - {shape: wedge, spacing: 1, center: [3, 9], heading: 270, speed: 1.8, duration: 10}
-  - {shape: circle, radius: 3.5, center: [12, 8], assign: nearest, speed: 1.8, duration: 13}
+  - {shape: wedge, spacing: 1, center: [14, 0], stop: false}
+  - {shape: wedge, spacing: 1, center: [22, 9], stop: false}
+  - {shape: wedge, spacing: 1, center: [12, 18], stop: false}
+  # In such gusts nobody comes to rest, so the last waypoint has a duration.
+  - {shape: circle, radius: 3, center: [2, 9], assign: nearest, duration: 15}
 
 controllers:
   lqr: {}

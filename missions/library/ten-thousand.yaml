@@ -10,11 +10,14 @@ agents:
 leaders: {count: 1112}
 graph: {grid: [100, 100]}
 weights: {formation: 20}
+maneuver: {speed: 3, acceleration: 1}
 simulation: {control_period: 0.01, record_period: 0.25}
 
 start: {shape: grid, rows: 100, spacing: 2}
 waypoints:
-  - {shape: grid, rows: 100, spacing: 1.8, center: [20, 0], heading: 10, speed: 3, duration: 30}
+  - {shape: grid, rows: 100, spacing: 1.8, center: [20, 0], heading: 10, duration: 30}
+events:
+  - {at: 8, agents: [4950, 4951, 5050, 5051], shove: [0, 1]}
 
 controllers:
   hrl: {clusters: {objective: links, max_size: 18}, learner: identify}

@@ -19,20 +19,25 @@ agents:
 
 leaders: [1, 6, 8]              # they know the target. Or {count: 3}, to have them placed
 graph: {grid: [3, 3]}           # who keeps formation with whom. Or delaunay, ring, {nearest: 4}, {edges: [[1, 2]]}
-weights: {formation: 1, leader: 1, effort: 1}
+weights: {formation: 4, leader: 4, effort: 1}
+
+maneuver: {speed: 1.5, acceleration: 1}   # m/s and m/s^2. Plans smooth targets. Also `face: forward`, `wait: 0.5`
 
 # A formation is a shape (grid, line, wedge, circle, polygon, text), `points: [[x, y], ...]` or `file: points.csv`.
-start: {shape: grid, rows: 3, spacing: 2}
+start: {shape: grid, rows: 3, spacing: 1.5}
 waypoints:
-  - {shape: wedge, spacing: 2, center: [8, 0], assign: nearest, duration: 15}
-  - {shape: circle, radius: 3, center: [16, 4], assign: nearest, speed: 1.5}   # no duration: until all have settled
+  - {shape: wedge, spacing: 1.5, center: [13, 0], assign: nearest, stop: false}   # flown through
+  - {shape: circle, radius: 2.5, center: [19, 6], assign: nearest, duration: 12}  # no duration: until all have settled
 
-# disturbances:
-#   - {type: gust, amplitude: [0.02, 0.02]}   # N. Or constant, sine, decaying-cosine
-# obstacles:
-#   - {circle: {center: [12, 7], radius: 0.5}}
+obstacles:                      # the maneuver is planned around them
+  - {circle: {center: [6, 1.8], radius: 0.8}}
+disturbances:
+  - {type: gust, amplitude: [0.3, 0.3], measured: false}   # N. Or constant, sine, decaying-cosine
+sensors: {position_noise: 0.005, velocity_noise: 0.02}     # m and m/s
+simulation: {step: 0.02}        # s. The controllers act 50 times a second
+
+# arena: {polygon: [[-4, -7], [24, -7], [24, 11], [-4, 11]]}
 # safety: {margin: 0.05}        # turns collision avoidance on
-# sensors: {position_noise: 0.001, velocity_noise: 0.001}
 # network: {delay: 0.02, loss: 0.05}
 # events:
 #   - {at: 10, agents: [3, 4], mass: 3}

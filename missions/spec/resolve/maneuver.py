@@ -13,6 +13,7 @@ from formation.planning.space import Space
 from formation.route import Leg, NoWay, Route
 from formation.world import World
 from missions.reuse import reused
+from missions.spec import limits
 from missions.spec.keys.obstacles import Safety
 from missions.spec.mission import Mission
 from missions.spec.origin import Findings
@@ -94,9 +95,12 @@ def _review(world: World, index: int, begins: float, findings: Findings) -> None
     leg, fleet, keys = world.legs[index], world.fleet, ("waypoints", index)
     assert leg.reference is not None and leg.arrival is not None and world.planner is not None
     seconds = leg.arrival - begins
+    if seconds / world.step > limits.STEPS:
+        what = f"the way takes {seconds:,.0f} s, which is over the limit of {limits.STEPS:,} steps"
+        findings.refuse(keys, what, "Raise the maneuver's speed or acceleration")
     if leg.duration and seconds > leg.duration:
-        limits = f"{leg.speed or world.planner.speed:g} m/s and {world.planner.acceleration:g} m/s²"
-        what = f"within {limits} the way takes {seconds:.3g} s, so the waypoint will last that long"
+        bounds = f"{leg.speed or world.planner.speed:g} m/s and {world.planner.acceleration:g} m/s²"
+        what = f"within {bounds} the way takes {seconds:.3g} s, so the waypoint will last that long"
         fix = f"Give it a duration of {math.ceil(seconds * 10) / 10:g} s, or raise the maneuver's speed or acceleration"
         findings.warn((*keys, "duration"), what, fix)
     if crossing := leg.crossing:
