@@ -33,4 +33,4 @@ waypoints:
 
 controllers:
   lqr: {}
-  hrl: {}
+  hrl: {learn: in-flight}

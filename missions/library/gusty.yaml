@@ -31,4 +31,4 @@ waypoints:
 controllers:
   lqr: {}
   ren: {graph: formation}
-  hrl: {}
+  hrl: {learn: in-flight}

@@ -26,4 +26,4 @@ waypoints:
 controllers:
   lqr: {}
   ren: {}
-  hrl: {}
+  hrl: {learn: in-flight}

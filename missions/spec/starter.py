@@ -30,14 +30,14 @@ waypoints:
   - {shape: circle, radius: 2.5, center: [19, 6], assign: nearest, duration: 12}  # no duration: until all have settled
 
 obstacles:                      # the maneuver is planned around them
-  - {circle: {center: [6, 1.8], radius: 0.8}}
+  - {circle: {center: [6, 0.8], radius: 0.8}}
+safety: {margin: 0.05}          # m. Collision avoidance, for agents that stray from their targets
 disturbances:
   - {type: gust, amplitude: [0.3, 0.3], measured: false}   # N. Or constant, sine, decaying-cosine
 sensors: {position_noise: 0.005, velocity_noise: 0.02}     # m and m/s
 simulation: {step: 0.02}        # s. The controllers act 50 times a second
 
 # arena: {polygon: [[-4, -7], [24, -7], [24, 11], [-4, 11]]}
-# safety: {margin: 0.05}        # turns collision avoidance on
 # network: {delay: 0.02, loss: 0.05}
 # events:
 #   - {at: 10, agents: [3, 4], mass: 3}
@@ -45,7 +45,7 @@ simulation: {step: 0.02}        # s. The controllers act 50 times a second
 controllers:
   lqr: {}                       # the optimum, from the true model
   ren: {}                       # Ren's consensus law
-  hrl: {}                       # hierarchical reinforcement learning, from data alone
+  hrl: {learn: in-flight}       # hierarchical reinforcement learning, from data alone
 """
 
 

@@ -30,7 +30,9 @@ def test_seeded_missions_arrive_without_contact(mission):
 
 def test_the_swap_collides_only_without_safety():
     runs = [
-        run_mission("swap", controllers=["lqr"], overrides={"simulation.step": 0.04, "safety": safety})["lqr"]
+        run_mission(
+            "swap", controllers=["lqr"], overrides={"simulation.step": 0.04, "safety": safety, "maneuver": False}
+        )["lqr"]
         for safety in (True, False)
     ]
     assert [(run.status, run.collisions > 0) for run in runs] == [("ok", False), ("ok", True)]

@@ -78,7 +78,7 @@ def test_the_starter_is_a_sound_mission_that_refers_to_the_schema(tmp_path, unco
     VALIDATOR.validate(yaml.safe_load(text))
     (tmp_path / "m.yaml").write_text(text, encoding="utf-8")
     plan = make_plan(load_mission(tmp_path / "m.yaml"), ["ren"])
-    assert (plan.name, plan.warnings, bool(plan.world.obstacles)) == ('my: "first"', (), uncommented)
+    assert (plan.name, plan.warnings, bool(plan.world.arena)) == ('my: "first"', (), uncommented)
 
 
 def test_the_reference_names_every_key():
