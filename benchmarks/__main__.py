@@ -19,6 +19,8 @@ NAMES = (
     "mixed",
     "decomposition",
     "safety",
+    "maneuvers",
+    "courses",
     "window",
     "sweep",
     "shows",

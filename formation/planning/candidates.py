@@ -33,13 +33,15 @@ def places_for(body: Body, ends: Array, slices: list[Space], shape: Footprint) -
     gaps = [roadmap.gaps(part) for part in slices]
     points, across, clearance, straight = (np.concatenate(parts) for parts in zip(*map(astuple, gaps), strict=True))
 
-    # A body that cannot turn in a door must line up with it from a place on either side.
-    doors = np.flatnonzero(straight & (clearance >= shape.width / 2 + reach) & (clearance < turning))
-    along = turning * np.column_stack([-np.sin(across[doors]), np.cos(across[doors])])
+    # On either side of a door is a place at which to line up with it, or to break into a file if it is too narrow.
+    doors = np.flatnonzero(straight & (clearance < turning))
+    standoff = np.where(clearance[doors] >= shape.width / 2 + reach, turning, 1.1 * distance + clearance[doors])
+    along = standoff[:, None] * np.column_stack([-np.sin(across[doors]), np.cos(across[doors])])
     places = np.vstack([plain, points, points[doors] + along, points[doors] - along])
     entries = np.column_stack([len(plain) + np.tile(doors, 2), np.arange(len(places) - 2 * len(doors), len(places))])
     narrow = np.where(clearance < 2 * distance, across, np.nan)
     directions = np.concatenate([np.full(len(plain), np.nan), narrow, across[doors], across[doors]])
+    directions[len(plain) + len(points) :][np.tile(standoff != turning, 2)] = np.nan
     return places, directions, np.vstack([roadmap.links(places), entries])
 
 
