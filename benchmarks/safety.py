@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from benchmarks.crowd import swap
 from benchmarks.measure import Row, report
 from missions import Run, run_mission
 
@@ -145,5 +146,13 @@ def series() -> Iterator[Row]:
         yield from verdict(f"{count} {name}", map(mission, range(count)))
 
 
+def swaps() -> Iterator[Row]:
+    """The swaps whose speed `crowd` measures, flown to their end."""
+    for count in (12, 100, 1000):
+        yield from verdict(
+            f"swaps of {count:,}, with max_force and without", (swap(count, limit) for limit in (None, 5))
+        )
+
+
 def main() -> int:
-    return report(series)
+    return report(series, swaps)

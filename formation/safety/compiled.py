@@ -34,7 +34,7 @@ def kernel(function: _Function) -> _Function:
 
 
 def helper(function: _Function) -> _Function:
-    """Compile a function that only kernels call. Python can still call it, uncompiled."""
+    """Compile a function that only kernels call."""
     return cast(_Function, numba.extending.register_jitable(**_OPTIONS)(function))
 
 

@@ -8,13 +8,16 @@ import math
 
 import numpy as np
 
-from formation.safety.compiled import Record, Records, Vector, get, helper, kernel, length, minus, plus, put
-from formation.safety.pieces import FAR, Pieces, covers, from_segment, overlaps
+from formation.safety.compiled import Record, Records, Vector, get, helper, kernel, length, minus, put, within
+from formation.safety.pieces import FAR, Pieces
+from formation.safety.sight import SLACK, buried, cramped, in_sight
 
 _TURN = math.radians(20)
 """The most that a way turns at one node as it rounds a corner or a circle."""
-_SLACK = 0.99
-"""A sight line may come as near as this share of the clearance: the barriers keep agents no more exactly."""
+_BULGE = 2 * (1 / math.cos(_TURN / 2) - 1)
+"""Twice the share of an arc's radius by which its nodes lie outside it."""
+TARGET, NOTHING = -1, -2
+"""What an agent may be heading for, other than a node."""
 
 NODE = np.dtype(
     [
@@ -45,133 +48,84 @@ def corner_nodes(scene: Pieces) -> Records:
 
 @kernel
 def plan_detours(vehicles: Records, solids: Records, pieces: Records, nodes: Records) -> None:
-    """Set `detouring` and `corner` of the agents that are held back, or already on a detour."""
-    ceiling = solids[-1].top if solids[-1].hollow else FAR
+    """Set `detouring` and `corner` of the agents that are held back, or already on a detour.
+
+    In a tight gap an agent can lose sight of the point that it was heading for, and would turn back for ever. So that
+    point stays in sight at half the clearance, unless the agent is stuck.
+    """
     for one in vehicles:
-        if not (one.blocked or one.detouring):
-            continue
-        start, goal, one.detouring = get(one.position), get(one.target), False
-        if _in_sight(solids, pieces, start, goal, one.clearance) or _buried(solids, pieces, goal):
-            continue
-        # Try the lower of its two heights, and then the top of each obstacle in turn, while the climb can pay.
-        level, shortest, highest = min(start[2], goal[2]), math.inf, max(start[2], goal[2])
-        while True:
-            climb = 2 * max(level - highest, 0.0)
-            here, there = (start[0], start[1], level), (goal[0], goal[1], level)
-            if length(minus(there, here)) + climb >= shortest:
-                break
-            cost, corner = _search(solids, pieces, nodes, here, there, one.clearance)
-            if cost + climb < shortest:
-                shortest, one.detouring = cost + climb, True
-                rise = level - start[2]
-                if rise > (1 - _SLACK) * one.clearance:  # climb steeply, or it would push against the wall
-                    share = min(max(rise, one.clearance) / (length(minus(corner, here)) + 1e-300), 1.0)
-                    corner = plus(here, share, minus(corner, here))
-                put(one.corner, (corner[0], corner[1], max(level, goal[2])))
-            lowest = FAR
-            for solid in solids:
-                if not solid.hollow and solid.top + one.clearance > level:
-                    lowest = min(lowest, solid.top + one.clearance)
-            if (level := lowest) > ceiling - one.clearance:
-                break
+        kept, one.heading_for = one.heading_for if one.stuck < 1 else NOTHING, NOTHING
+        if one.blocked or one.detouring:
+            start, goal, one.detouring = get(one.position), get(one.target), False
+            if in_sight(solids, pieces, start, goal, one.clearance / (2 if kept == TARGET else 1)):
+                one.heading_for = TARGET
+            elif not buried(solids, pieces, goal):
+                _plan(one, solids, pieces, nodes, kept)
+        elif kept == TARGET:
+            one.heading_for = kept
+
+
+@helper
+def _plan(one: Record, solids: Records, pieces: Records, nodes: Records, kept: int) -> None:
+    """Try level ways: at the lower of the two ends, and then over the top of each obstacle while the climb can pay."""
+    start, goal, clearance = get(one.position), get(one.target), one.clearance
+    level, shortest = min(start[2], goal[2]), math.inf
+    ceiling = solids[-1].top if solids[-1].hollow else FAR
+    while True:
+        here, there = (start[0], start[1], level), (goal[0], goal[1], level)
+        climb = 2 * max(level - max(start[2], goal[2]), 0.0)
+        if length(minus(there, here)) + climb >= shortest:
+            return
+        cost, node = _search(solids, pieces, nodes, here, there, clearance, kept, shortest - climb)
+        if cost + climb < shortest:
+            shortest, one.detouring, one.heading_for = cost + climb, True, node if node >= 0 else NOTHING
+            way, rise = minus(get(nodes[node].place) if node >= 0 else there, here), level - start[2]
+            if rise > (1 - SLACK) * clearance:  # climb steeply, or it would push against the wall
+                way = within(max(rise, clearance), way)
+            put(one.corner, (start[0] + way[0], start[1] + way[1], max(level, goal[2])))
+        next_level = FAR
+        for solid in solids:
+            if not solid.hollow and solid.top + clearance > level:
+                next_level = min(next_level, solid.top + clearance)
+        if (level := next_level) > ceiling - clearance:
+            return
 
 
 @helper
 def _search(
-    solids: Records, pieces: Records, nodes: Records, start: Vector, goal: Vector, clearance: float
-) -> tuple[float, Vector]:
-    """The length of the shortest level way, infinite if there is none, and the first point to head for."""
+    solids: Records,
+    pieces: Records,
+    nodes: Records,
+    start: Vector,
+    goal: Vector,
+    clearance: float,
+    kept: int,
+    most: float,
+) -> tuple[float, int]:
+    """The length of the shortest level way, infinite if none is under `most`, and its first node, if it has one."""
     for node in nodes:
         reach = node.radius + clearance
         put(node.place, (node.x + reach * node.out_x, node.y + reach * node.out_y, start[2]))
-        node.cost = math.inf if node.top + _SLACK * clearance > start[2] else math.nan
-    here, cost, current = start, 0.0, -1
-    while not _in_sight(solids, pieces, here, goal, clearance):
-        best, least = -1, math.inf
+        node.cost = math.inf if node.top + SLACK * clearance > start[2] else math.nan
+    here, cost, via = start, 0.0, TARGET
+    while not in_sight(solids, pieces, here, goal, clearance):
+        best, least = -1, most
         for index in range(len(nodes)):
             node = nodes[index]
             place = get(node.place)
-            link = minus(place, here)
-            distance = length(link)
-            # A shortest way only grazes a corner. The bias takes the farther of two nodes in line.
-            grazes = abs(link[0] * node.out_x + link[1] * node.out_y) <= math.sin(_TURN) * distance
-            better = cost + distance < node.cost - 1e-6
-            if (
-                better
-                and grazes
-                and _in_sight(solids, pieces, here, place, clearance)
-                and not _cramped(solids, pieces, place, clearance)
-            ):
-                node.cost = cost + distance
-                node.via = index if current < 0 or cost < 0.1 * clearance else nodes[current].via
-            if node.cost + length(minus(goal, place)) < least:
-                best, least = index, node.cost + length(minus(goal, place))
+            link, rest = minus(place, here), length(minus(goal, place))
+            distance, held = length(link), cost == 0 and index == kept
+            # A shortest way only grazes a corner, but an agent may start between the corner and the node.
+            across = abs(link[0] * node.out_x + link[1] * node.out_y) - _BULGE * (node.radius + clearance)
+            shorter = cost + distance < node.cost - 1e-6 and cost + distance + rest < most
+            if shorter and (held or across <= math.sin(_TURN) * distance):
+                seen = in_sight(solids, pieces, here, place, clearance / 2 if held else clearance)
+                if seen and not cramped(solids, pieces, place, clearance):
+                    node.cost, node.via = cost + distance, index if cost < 0.1 * clearance else via
+            if node.cost + rest < least:
+                best, least = index, node.cost + rest
         if best < 0:
-            return math.inf, goal
-        current, here, cost = best, get(nodes[best].place), nodes[best].cost
+            return math.inf, NOTHING
+        here, cost, via = get(nodes[best].place), nodes[best].cost, nodes[best].via
         nodes[best].cost = math.nan
-    return cost + length(minus(goal, here)), goal if current < 0 else get(nodes[nodes[current].via].place)
-
-
-@helper
-def _buried(solids: Records, pieces: Records, point: Vector) -> bool:
-    for solid in solids:
-        if overlaps(solid, point, point, 0.0) and point[2] < pieces[solid.first].top and covers(solid, pieces, point):
-            return True
-    return False
-
-
-@helper
-def _cramped(solids: Records, pieces: Records, point: Vector, clearance: float) -> bool:
-    """Whether an agent has no room at a point that it can see."""
-    for solid in solids:
-        if overlaps(solid, point, point, clearance):
-            for index in range(solid.first, solid.end):
-                piece = pieces[index]
-                room = _distance(point[0] - piece.x, point[1] - piece.y, piece.dx, piece.dy) - piece.radius
-                if (
-                    point[2] < piece.top + _SLACK * clearance
-                    and (-room if solid.hollow and piece.radius else room) < (1 - 1e-6) * clearance
-                ):
-                    return True
-    return False
-
-
-@helper
-def _in_sight(solids: Records, pieces: Records, a: Vector, b: Vector, clearance: float) -> bool:
-    """Whether the straight path keeps the clearance from every piece, or at least as much as its own ends do."""
-    low, high = (a, b) if a[2] <= b[2] else (b, a)
-    for solid in solids:
-        first = pieces[solid.first]
-        over = first.top + _SLACK * clearance
-        if low[2] >= over or (solid.hollow and first.radius) or not overlaps(solid, a, b, clearance):
-            continue
-        end = high if high[2] <= over else plus(low, (over - low[2]) / (high[2] - low[2]), minus(high, low))
-        dx, dy = end[0] - low[0], end[1] - low[1]
-        for index in range(solid.first, solid.end):
-            if _obstructs(pieces[index], low[0], low[1], dx, dy, clearance, high[2] > over):
-                return False
-    return True
-
-
-@helper
-def _obstructs(piece: Record, x: float, y: float, dx: float, dy: float, clearance: float, cut: bool) -> bool:
-    """For the path from (x, y) by (dx, dy). If it was `cut` where it rises over the piece, that is not its own end."""
-    x, y = piece.x - x, piece.y - y
-    left, right = dx * y - dy * x, dx * (y + piece.dy) - dy * (x + piece.dx)
-    reach = (piece.radius + clearance) * math.sqrt(dx * dx + dy * dy)
-    if min(left, right) > reach or max(left, right) < -reach:
-        return False
-    before, after = piece.dy * x - piece.dx * y, piece.dx * (dy - y) - piece.dy * (dx - x)
-    if left * right <= 0 and before * after < 0:
-        return True
-    at_start, at_end = _distance(-x, -y, piece.dx, piece.dy), _distance(dx - x, dy - y, piece.dx, piece.dy)
-    nearest = min(_distance(x, y, dx, dy), _distance(x + piece.dx, y + piece.dy, dx, dy), at_end)
-    allowed = min(piece.radius + clearance, at_start, FAR if cut else at_end)
-    return nearest < allowed - 1e-3 * clearance
-
-
-@helper
-def _distance(x: float, y: float, dx: float, dy: float) -> float:
-    x, y = from_segment(x, y, dx, dy)
-    return math.sqrt(x * x + y * y)
+    return cost + length(minus(goal, here)), via

@@ -6,22 +6,29 @@ import numpy as np
 
 from formation.agents import Fleet
 from formation.arrays import Array, Indices, Mask
-from formation.control import Observation
+from formation.control import ControlError, Observation
 from formation.estimation import StateEstimator
 from formation.safety.barriers import BARRIER, write_conditions
 from formation.safety.compiled import Records
 from formation.safety.deadlock import steer
-from formation.safety.detours import corner_nodes, plan_detours
+from formation.safety.detours import NOTHING, corner_nodes, plan_detours
 from formation.safety.neighbours import NODE, build_tree, near_pairs
 from formation.safety.pieces import cut_up
 from formation.safety.planes import pair_planes, solid_planes
-from formation.safety.solver import INFEASIBLE, SEARCH_AGAIN, UNKNOWN, solve
+from formation.safety.solver import SEARCH_AGAIN, SOLVED, UNKNOWN, solve
 from formation.safety.tally import Tally
 from formation.safety.vehicles import VEHICLE, describe, predict
 from formation.state import position, velocity
 from formation.world import World
 
 _GIVEN = ("position", "velocity", "target", "target_velocity", "target_acceleration", "command", "wind")
+_MOST_PAIRS = 2_000_000
+_TOO_MANY = (
+    f"over {_MOST_PAIRS:,} pairs of agents are about to meet, which is more than the safety filter holds. "
+    "Spread the start, check that the control law is stable, or set agents.max_force."
+)
+_SEARCHES = 5
+"""The most searches for neighbours in one sample. Another is needed if the filter itself flings an agent far."""
 _REBUILD = 5
 """Samples for which one tree serves the search for neighbours."""
 _REPLAN = 0.1
@@ -37,12 +44,11 @@ class SafetyFilter:
         self._downwash = float(world.downwash) if d == 3 else 0.0
         self._fleet: Fleet | None = None
         self._vehicles = np.zeros(count, VEHICLE)
-        self._vehicles["ticket"] = math.inf
+        self._vehicles["ticket"], self._vehicles["heading_for"] = math.inf, NOTHING
         self._vehicles["deviation"] = world.sensors.position_noise, world.sensors.velocity_noise, 0
         self._estimator = None
         if world.needs_estimates:
             self._estimator = StateEstimator(world.sensors, self._period, unmeasured=bool(world.unmeasured))
-        self._given = [self._vehicles[name][:, :d] for name in _GIVEN]
         self._scene, self._planned = cut_up(world.solids, d), -math.inf
         self._nodes: Records | None = None
 
@@ -64,15 +70,17 @@ class SafetyFilter:
         steer(vehicles, self._earlier, float(seen.t), period)
 
         if self.tally.samples % _REBUILD == 0:
-            build_tree(np.ascontiguousarray(self._given[0]), *self._tree[:2])
-        safe, self.changed, outcome = np.empty(force.shape), np.empty(len(force), bool), SEARCH_AGAIN
-        while outcome == SEARCH_AGAIN:
+            build_tree(vehicles["position"].copy(), *self._tree[:2])
+        safe, self.changed = np.empty(force.shape), np.empty(len(force), bool)
+        for _ in range(_SEARCHES):
             rows = self._barriers()
             outcome = solve(
                 vehicles, rows, self._earlier, period, self._unknowns, np.empty(len(rows), np.intp), safe, self.changed
             )
             self._earlier, self._rows, self._spare = rows, self._spare, self._rows
-        self.tally = self.tally.after(bool(self.changed.any()), outcome == INFEASIBLE)
+            if outcome != SEARCH_AGAIN:
+                break
+        self.tally = self.tally.after(bool(self.changed.any()), outcome != SOLVED)
         return safe
 
     def _observe(self, fleet: Fleet, seen: Observation, force: Array) -> None:
@@ -84,8 +92,8 @@ class SafetyFilter:
             estimate = self._estimator.update(seen, fleet)
             state, wind, vehicles["deviation"] = estimate.state, wind + estimate.disturbance, self._estimator.deviation
         targets = seen.target, seen.target_velocity, seen.target_acceleration
-        for field, value in zip(self._given, (position(state), velocity(state), *targets, force, wind), strict=True):
-            field[...] = value
+        for name, value in zip(_GIVEN, (position(state), velocity(state), *targets, force, wind), strict=True):
+            vehicles[name][:, : fleet.dimensions] = value
         if not self.tally.samples:
             vehicles["last_wind"] = vehicles["wind"]
 
@@ -100,6 +108,8 @@ class SafetyFilter:
         """This sample's rows. The arrays that the loops write into grow as they must."""
         vehicles, period, floor = self._vehicles, self._period, self._world.dimensions == 3
         while (pairs := near_pairs(vehicles, self._downwash, period, *self._tree, self._pairs)) > len(self._pairs):
+            if pairs > _MOST_PAIRS:
+                raise ControlError(_TOO_MANY)
             self._pairs = np.empty((2 * pairs, 2), np.intp)
         while True:
             count = pair_planes(vehicles, self._pairs[:pairs], self._downwash, self._rows)

@@ -42,7 +42,7 @@ def cover(one: Record, force: Vector) -> float:
 def near_pairs(
     vehicles: Records, downwash: float, period: float, order: Indices, nodes: Records, stack: Indices, pairs: Indices
 ) -> int:
-    """Write the pairs i < j into `pairs` (P, 2), as far as they fit, and say how many there are.
+    """Write the pairs i < j into `pairs` (P, 2), and say how many there are, or P + 1 if they do not fit.
 
     `order` and `nodes` are a tree from `build_tree`, which stays right as the agents move, but grows slower to search.
     `stack` (4N, 2) is room to work in.
@@ -50,7 +50,7 @@ def near_pairs(
     _bound(vehicles, downwash, period, order, nodes)
     count, depth = 0, 1
     stack[0, 0] = stack[0, 1] = 0
-    while depth:
+    while depth and count <= len(pairs):
         depth -= 1
         a, b = stack[depth, 0], stack[depth, 1]
         if nodes[a].end - nodes[a].first < nodes[b].end - nodes[b].first:

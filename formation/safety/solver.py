@@ -92,12 +92,13 @@ def _recall(rows: Records, earlier: Records, unknowns: Records) -> None:
 def _converge(rows: Records, unknowns: Records, working: Indices) -> None:
     for first in range(0, _ROUNDS * _SWEEPS, _SWEEPS):
         count, settled = 0, first > 0
+        lenience = 1 + first / _SWEEPS  # the last digits of a large jam are slow to find, and do not matter
         for index in range(len(rows)):
             row = rows[index]
             shortfall = _shortfall(row, unknowns)
             if row.multiplier > 0 or shortfall > 1e-3 * row.tolerance:
                 working[count], count = index, count + 1
-                if first == 0 or abs(shortfall) > row.tolerance:
+                if first == 0 or abs(shortfall) > lenience * row.tolerance:
                     unknowns[row.first].moved, settled = first, False
         if settled:
             return
@@ -109,7 +110,7 @@ def _converge(rows: Records, unknowns: Records, working: Indices) -> None:
                 if max(a.moved, b.moved) >= sweep - 1:
                     step = max(relaxation * _shortfall(row, unknowns) * row.compliance, -row.multiplier)
                     _push(row, unknowns, step)
-                    if abs(step) > row.tolerance / 2:
+                    if abs(step) > lenience * row.tolerance / 2:
                         a.moved = b.moved = sweep
 
 

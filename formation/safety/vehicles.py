@@ -68,6 +68,7 @@ VEHICLE = np.dtype(
         ("resistance", *_VECTOR),  # the force with which other agents held it back
         ("detouring", bool),
         ("corner", *_VECTOR),  # where its detour leads next
+        ("heading_for", np.intp),  # the node at that corner
         ("pace", float),
         ("stuck", float),  # for this many seconds
         ("ticket", float),  # its place in the queue for the right of way; infinite if it has none
