@@ -47,7 +47,7 @@ class _Upright(ABC):
     def near(self, low: Array, high: Array) -> Mask:
         """Which of the boxes with corners `low` and `high` (B, d) may meet the solid."""
         overlaps = ((high[:, :2] >= self.bounds[0]) & (low[:, :2] <= self.bounds[1])).all(axis=1)
-        return overlaps & (low[:, 2:] <= self.height).all(axis=1)
+        return np.logical_and(overlaps, (low[:, 2:] <= self.height).all(axis=1))
 
     def distance(self, points: Array) -> Array:
         """Signed distance from each of the points (..., d) to the surface: negative inside."""

@@ -3,6 +3,8 @@
 An agent that others hold back sidesteps to its right. If a solid hides its target, it follows a detour. If it stays
 stuck, it queues for the right of way, as in PIBT (Okumura and others, priority inheritance with backtracking): those
 that an earlier ticket pushes against make way, and pass its claim on to those behind them.
+
+No theory gives the numbers here. They were chosen by trial on the seeded missions of benchmarks/safety.py.
 """
 
 import math
@@ -30,6 +32,10 @@ _SIDESTEP = 0.7
 """The force to the right, as a share of the force that holds the agent back."""
 _ARRIVED = 0.6
 """Within this many widths of its target an agent has no one to pass: it waits."""
+_SLOW = 0.2
+"""An agent that is held back is stuck below this share of the speed that it wants."""
+_BEHIND = -0.3
+"""An agent is behind another, and so not in its way, where the cosine from that one's heading is less than this."""
 _PATIENCE = 2.0
 """Seconds for which an agent is stuck before it takes a ticket, or with a ticket goes to the back of the queue."""
 
@@ -37,7 +43,7 @@ _PATIENCE = 2.0
 @kernel
 def steer(vehicles: Records, rows: Records, now: float, period: float) -> None:
     """Change the `wanted` forces, given the barriers' `rows` of the last sample."""
-    hold = 2 * headway(period)
+    hold = 2 * headway(period)  # for so long a claim to the right of way outlasts the last touch
     for one in vehicles:
         one.blocked = False
         put(one.resistance, ZERO)
@@ -63,20 +69,14 @@ def _steer_one(one: Record, next_ticket: float, now: float, hold: float, period:
     # A target in sight is approached in its own frame, and a corner in the ground's.
     way = minus(get(one.corner) if one.detouring else get(one.target), get(one.position))
     drift, heading = ZERO if one.detouring else get(one.target_velocity), unit(way)
-
-    # The pace is the controller's own: what its force would make of the distance, against inertia and drag.
-    pace = min(math.sqrt(length(force) / period * distance) / 2, length(force) / max(one.drag, 1e-12))
-    pace = max(pace, width / hold) + (length(get(one.target_velocity)) if one.detouring else 0.0)
-    one.pace = max(one.pace, pace) if one.detouring or one.ticket < math.inf else pace
-    room = length(way) + width * one.detouring
-    speed = min(one.pace, room / (1.5 * hold), math.sqrt(one.braking * (room + 1e-9) / 2))
+    speed = _speed(one, distance, length(way) + width * one.detouring, hold, period)
 
     yielding = now < one.serves_until and one.serves < one.ticket
-    slow = dot(minus(get(one.velocity), drift), heading) < min(0.2 * speed, width / _PATIENCE)
-    if (one.blocked or yielding) and urge > 0 and slow:
-        one.stuck += 0.0 if yielding and one.ticket < math.inf else period
-    else:
+    slow = dot(minus(get(one.velocity), drift), heading) < min(_SLOW * speed, width / _PATIENCE)
+    if not ((one.blocked or yielding) and urge > 0 and slow):
         one.stuck = max(one.stuck - period, 0.0)
+    elif not (yielding and one.ticket < math.inf):  # waiting for its turn costs an agent no place in the queue
+        one.stuck += period
     if urge == 0:
         one.ticket = math.inf
     elif one.stuck > _PATIENCE:
@@ -97,11 +97,25 @@ def _steer_one(one: Record, next_ticket: float, now: float, hold: float, period:
 
 
 @helper
+def _speed(one: Record, distance: float, room: float, hold: float, period: float) -> float:
+    """For an agent that the filter steers, `distance` from its target: its pace, or less if it must stop in `room`.
+
+    The pace is the controller's own: what its force would make of the distance, against inertia and drag.
+    """
+    push = length(get(one.wanted))
+    pace = max(min(math.sqrt(push / period * distance) / 2, push / max(one.drag, 1e-12)), 2 * one.half_width / hold)
+    if one.detouring:
+        pace += length(get(one.target_velocity))
+    one.pace = max(one.pace, pace) if one.detouring or one.ticket < math.inf else pace
+    return min(one.pace, room / (3 * headway(period)), math.sqrt(one.braking * (room + 1e-9) / 2))
+
+
+@helper
 def _make_way(one: Record, other: Record, away: Vector, now: float, hold: float) -> None:
-    """`one` retreats from `other`, and out of its line, if that serves an earlier ticket and is not leaving."""
+    """`one` retreats from `other`, and out of its line, if that serves an earlier ticket. Near its target it is gentle."""
     heading, claim = unit(get(other.intent)), one.serves if now < one.serves_until else one.ticket
     earlier = other.serves < claim or (other.serves == claim < one.ticket and other.serves_until > one.serves_until)
-    if now < other.serves_until and earlier and dot(heading, away) > -0.3:
+    if now < other.serves_until and earlier and dot(heading, away) > _BEHIND:
         side = unit(plus(away, -dot(away, heading), heading))
         parked = length(minus(get(one.target), get(one.position))) < 4 * one.half_width
         speed = min(length(get(other.intent)), 2 * one.half_width / hold if parked else math.inf)

@@ -16,6 +16,8 @@ _TURN = math.radians(20)
 """The most that a way turns at one node as it rounds a corner or a circle."""
 _BULGE = 2 * (1 / math.cos(_TURN / 2) - 1)
 """Twice the share of an arc's radius by which its nodes lie outside it."""
+_LOST = 1.0
+"""Seconds for which an agent is stuck before it gives up a point that is only half in sight."""
 TARGET, NOTHING = -1, -2
 """What an agent may be heading for, other than a node."""
 
@@ -54,7 +56,7 @@ def plan_detours(vehicles: Records, solids: Records, pieces: Records, nodes: Rec
     point stays in sight at half the clearance, unless the agent is stuck.
     """
     for one in vehicles:
-        kept, one.heading_for = one.heading_for if one.stuck < 1 else NOTHING, NOTHING
+        kept, one.heading_for = one.heading_for if one.stuck < _LOST else NOTHING, NOTHING
         if one.blocked or one.detouring:
             start, goal, one.detouring = get(one.position), get(one.target), False
             if in_sight(solids, pieces, start, goal, one.clearance / (2 if kept == TARGET else 1)):

@@ -1,4 +1,11 @@
-"""The safety filter, one sample at a time. Importing this loads Numba."""
+"""The safety filter, one sample at a time. Importing this loads Numba.
+
+    observe ──► predict ──► steer ──────► find neighbours ──► planes ──► conditions ──► solve
+                vehicles    deadlock,     neighbours          planes     barriers       solver
+                            detours
+
+The steps are compiled loops over two structured arrays, of vehicles and of barriers, which this class owns.
+"""
 
 import math
 
@@ -74,9 +81,8 @@ class SafetyFilter:
         safe, self.changed = np.empty(force.shape), np.empty(len(force), bool)
         for _ in range(_SEARCHES):
             rows = self._barriers()
-            outcome = solve(
-                vehicles, rows, self._earlier, period, self._unknowns, np.empty(len(rows), np.intp), safe, self.changed
-            )
+            working = np.empty(len(rows), np.intp)
+            outcome = solve(vehicles, rows, self._earlier, period, self._unknowns, working, safe, self.changed)
             self._earlier, self._rows, self._spare = rows, self._spare, self._rows
             if outcome != SEARCH_AGAIN:
                 break

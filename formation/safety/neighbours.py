@@ -24,7 +24,7 @@ NODE = np.dtype(
     ]
 )
 SKIN = 0.25
-"""Boxes are larger by this share of a half width, so that most changes of force call for no new search."""
+"""Boxes are larger by this share of a half width, so that few of the filter's own changes call for a new search."""
 
 
 @helper
