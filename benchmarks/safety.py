@@ -69,6 +69,32 @@ def narrow_place(seed: int) -> Mission:
     }
 
 
+def clutter(seed: int) -> Mission:
+    """Sixteen agents cross an arena with 40 obstacles, unplanned. Every other one is in space, where some are low."""
+    random, d, obstacles = np.random.default_rng(seed), 2 + seed % 2, []
+    for x, y in random.uniform([3, -6], [17, 6], (40, 2)).tolist():
+        if random.random() < 0.5:
+            outline = {"circle": {"center": [x, y], "radius": random.uniform(0.2, 0.9)}}
+        else:
+            outline = box(x, x + random.uniform(0.1, 1.5), y, y + random.uniform(0.1, 2))
+        obstacles.append(outline | ({"height": random.uniform(0.3, 4)} if d == 3 else {}))
+    grid = {"shape": "grid", "spacing": 0.7}
+    return {
+        "description": "clutter",
+        "seed": seed,
+        "dimensions": d,
+        "agents": mixed_fleet(random, 16),
+        "leaders": {"count": 4},
+        "start": grid,
+        "waypoints": [grid | {"center": [21, 0, 0][:d], "tolerance": 0.1}],
+        "obstacles": obstacles,
+        "arena": box(-3, 25, -7, 7) | ({"ceiling": 3} if d == 3 else {}),
+        "safety": True,
+        "simulation": {"step": 0.04},
+        "controllers": ["lqr"],
+    }
+
+
 def change_of_shape(seed: int, dimensions: int = 2) -> Mission:
     """From one shape to another that is turned and moved, with no matching of agents to points, so that paths cross."""
     random = np.random.default_rng(seed)
@@ -135,6 +161,7 @@ def verdict(name: str, missions: Iterable[Mission]) -> Iterator[Row]:
 
 SERIES: dict[str, tuple[Callable[[int], Mission], int]] = {
     "corridors, doors, docks and two-way corridors": (narrow_place, 300),
+    "crossings of clutter": (clutter, 50),
     "changes of shape in the plane": (change_of_shape, 50),
     "changes of shape in space": (change_in_space, 100),
     "changes from noisy positions, in unmeasured gusts": (unknown_state, 50),

@@ -73,7 +73,7 @@ class Simulator:
         self.at_sample = True
 
         self._controller, self._integrator = controller, Integrator(world.fleet)
-        self._filter = safety_filter(world)
+        self._filter = safety_filter(world, self.route)
         self.noise = stream(world.seed, "noise")
         self._events = sorted(world.events, key=lambda event: event.at)
         self._tracks = world.tracks

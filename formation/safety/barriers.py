@@ -7,7 +7,8 @@ Two bodies at relative position p and velocity v must keep their centres D apart
 With c = 0 this says that v is outside the velocity obstacle of horizon S (Fiorini and Shiller). S is a headway plus
 speed / deceleration, so all agents can keep every h at once, by braking at v / S. Bodies that pass each other or fly
 side by side are free at any speed. c is the acceleration that their targets are known to use: on any path that keeps
-the distance and accelerates by at most c, h ≥ 0 throughout, and so a planned flight is left alone.
+the distance and accelerates by at most c, h ≥ 0 throughout, and so a planned flight is left alone. Under a
+force limit that is safe only while the agents follow a plan that is safe itself (`preview.py`); otherwise c is 0.
 
 The direction n of p + s v at the minimum gives a plane between the bodies. Along n the condition on the next sample,
 

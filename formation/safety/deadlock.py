@@ -112,7 +112,7 @@ def _speed(one: Record, distance: float, room: float, hold: float, period: float
 
 @helper
 def _make_way(one: Record, other: Record, away: Vector, now: float, hold: float) -> None:
-    """`one` retreats from `other`, and out of its line, if that serves an earlier ticket. Near its target it is gentle."""
+    """`one` retreats from `other`, and out of its line, if that serves an earlier ticket; gently if it is parked."""
     heading, claim = unit(get(other.intent)), one.serves if now < one.serves_until else one.ticket
     earlier = other.serves < claim or (other.serves == claim < one.ticket and other.serves_until > one.serves_until)
     if now < other.serves_until and earlier and dot(heading, away) > _BEHIND:

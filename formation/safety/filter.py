@@ -15,6 +15,7 @@ from formation.agents import Fleet
 from formation.arrays import Array, Indices, Mask
 from formation.control import ControlError, Observation
 from formation.estimation import StateEstimator
+from formation.route import Route
 from formation.safety.barriers import BARRIER, write_conditions
 from formation.safety.compiled import Records
 from formation.safety.deadlock import steer
@@ -22,6 +23,7 @@ from formation.safety.detours import NOTHING, corner_nodes, plan_detours
 from formation.safety.neighbours import NODE, build_tree, near_pairs
 from formation.safety.pieces import cut_up
 from formation.safety.planes import pair_planes, solid_planes
+from formation.safety.preview import Preview
 from formation.safety.solver import SEARCH_AGAIN, SOLVED, UNKNOWN, solve
 from formation.safety.tally import Tally
 from formation.safety.vehicles import VEHICLE, describe, predict
@@ -45,7 +47,7 @@ _REPLAN = 0.1
 class SafetyFilter:
     """Belongs to the vehicles: it knows their M and C, and tells the controller nothing."""
 
-    def __init__(self, world: World, margin: float) -> None:
+    def __init__(self, world: World, route: Route, margin: float) -> None:
         count, d = world.start.shape
         self._world, self._margin, self._period = world, float(margin), float(world.sample_period)
         self._downwash = float(world.downwash) if d == 3 else 0.0
@@ -56,6 +58,8 @@ class SafetyFilter:
         self._estimator = None
         if world.needs_estimates:
             self._estimator = StateEstimator(world.sensors, self._period, unmeasured=bool(world.unmeasured))
+        # With no force limit any swerve is possible, and a jump or a glide promises none.
+        self._preview = Preview(world, route, margin) if world.tracks and world.fleet.max_force is not None else None
         self._scene, self._planned = cut_up(world.solids, d), -math.inf
         self._nodes: Records | None = None
 
@@ -71,7 +75,9 @@ class SafetyFilter:
         """Safe forces (N, d) in place of `force`. Both are within max_force."""
         vehicles, period = self._vehicles, self._period
         self._observe(fleet, seen, force)
-        predict(vehicles, self._margin, period)
+        horizon, on_target = predict(vehicles, self._margin, period)
+        if self._preview is not None and not (self._preview.is_clear(seen.t, horizon) and on_target):
+            vehicles["swerve"] = 0
         if len(self._scene.solids) and seen.t >= self._planned + _REPLAN - 1e-9:
             self._plan_detours(seen.t)
         steer(vehicles, self._earlier, float(seen.t), period)

@@ -114,9 +114,13 @@ def headway(period: float) -> float:
 
 
 @kernel
-def predict(vehicles: Records, margin: float, period: float) -> None:
-    """From what was given at this sample, find each vehicle's room, its horizon and its unforced motion."""
+def predict(vehicles: Records, margin: float, period: float) -> tuple[float, bool]:
+    """From what was given at this sample, find each vehicle's room, its horizon and its unforced motion.
+
+    Returns the longest horizon, and whether all are within a width of their targets.
+    """
     least, fading = headway(period), math.exp(-period / _WIND_MEMORY)
+    longest, on_target = least, True
     for one in vehicles:
         velocity, wind = get(one.velocity), get(one.wind)
         position_error, velocity_error, wind_error = scaled(_SIGMAS, get(one.deviation))
@@ -144,6 +148,9 @@ def predict(vehicles: Records, margin: float, period: float) -> None:
         put(one.wanted, scaled(one.per_newton, get(one.command)))
         put(one.least_velocity, velocity)
         put(one.most_velocity, velocity)
+        longest = max(longest, one.horizon)
+        on_target &= length(minus(get(one.target), get(one.position))) < 2 * one.half_width
+    return longest, on_target
 
 
 @helper

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from benchmarks.safety import box, change_in_space, narrow_place, unknown_state
+from benchmarks.safety import box, change_in_space, clutter, narrow_place, unknown_state
 from missions import run_mission
 
 ROOM = box(-2, 2, -2, 2)
@@ -21,7 +21,7 @@ def points(*rows, **rest):
 
 @pytest.mark.parametrize(
     "mission",
-    [*map(narrow_place, range(8)), *map(change_in_space, range(4)), unknown_state(5)],
+    [*map(narrow_place, range(8)), *map(change_in_space, range(4)), clutter(10), unknown_state(5)],
     ids=lambda mission: f"{mission.get('description', 'change')} {mission['seed']}",
 )
 def test_seeded_missions_arrive_without_contact(mission):
@@ -80,6 +80,15 @@ def test_one_agent_straight_above_another_swaps_with_it(downwash):
     assert 1 <= np.linalg.norm(apart / [0.25, 0.25, downwash or 0.25], axis=1).min() < 1.1
 
 
+def test_a_show_that_sends_weak_agents_through_one_point_is_made_safe(tmp_path):
+    angles, shares = np.arange(20) * np.pi / 10, np.linspace(0, 1, 30)
+    ring = 8 * np.column_stack([np.cos(angles), np.sin(angles)])
+    rows = [f"{7 * s},{i},{x},{y}" for s in shares for i, (x, y) in enumerate(ring * np.cos(np.pi * s), 1)]
+    (tmp_path / "show.csv").write_text("\n".join(["t,agent,x,y", *rows]))
+    agents, waypoints = {"max_force": 2.5, "damping": 0.05}, [{"follow": str(tmp_path / "show.csv")}]
+    assert fly(agents=agents, graph="ring", start=points(*ring.tolist()), waypoints=waypoints).min_separation >= 0.25
+
+
 CLOSE_ORDER = {"shape": "grid", "rows": 3, "spacing": 0.255}
 PLANNED = {
     "fast along a wall": {"waypoints": [CLOSE_ORDER | {"center": [20, 0]}], "obstacles": [box(3, 15, 0.41, 2)]},
@@ -99,3 +108,14 @@ def test_a_tracked_maneuver_in_close_order_is_left_alone(name, limit):
     agents = {"count": 9, "damping": 0.1, "max_force": limit}
     run = fly(agents=agents, maneuver={"speed": 4, "acceleration": 2}, **{"start": CLOSE_ORDER} | PLANNED[name])
     assert run.safety["acted"] == 0
+
+
+def test_a_target_that_waits_and_is_diverted_is_still_kept_clear():
+    run = fly(
+        agents={"count": 9, "max_force": 2.5},
+        maneuver={"speed": 1.5, "wait": 0.1},
+        events=[{"at": 2, "agents": [5], "shove": [0, 1.2]}, {"at": 5, "goto": [2, 4]}],
+        start=CLOSE_ORDER | {"spacing": 0.4},
+        waypoints=[CLOSE_ORDER | {"spacing": 0.4, "center": [9, 0]}],
+    )
+    assert run.safety["acted"] > 0

@@ -13,8 +13,9 @@ from formation.agents import Fleet, saturate
 from formation.control import Observation
 from formation.cost import Cost
 from formation.obstacles import Arena, Circle, Polygon
-from formation.route import Leg
-from formation.safety.detours import corner_nodes, plan_detours
+from formation.route import Leg, Route
+from formation.safety.compiled import kernel
+from formation.safety.detours import NOTHING, corner_nodes, plan_detours
 from formation.safety.filter import SafetyFilter
 from formation.safety.pieces import cut_up
 from formation.safety.vehicles import VEHICLE
@@ -27,7 +28,7 @@ WIDTH = 0.2 + MARGIN + 0.002
 def filtered(fleet, q, v, command, wind=None):
     """One sample of a new filter, for agents that are at their targets."""
     leg = Leg(q, Cost(graphs.line(len(q)), np.ones(len(q), bool), dimensions=q.shape[1]))
-    safety = SafetyFilter(World(fleet, q, (leg,), control_period=PERIOD), MARGIN)
+    safety = SafetyFilter(World(fleet, q, (leg,), control_period=PERIOD), Route(q, (leg,)), MARGIN)
     wind = np.zeros_like(q) if wind is None else wind
     return safety, safety.apply(fleet, Observation(0.0, np.hstack([q, v]), q, 0 * q, wind, wind, 0), command)
 
@@ -96,7 +97,7 @@ def wall(low, high, height=np.inf):
 def next_corner(solids, start, goal, clearance):
     scene, one = cut_up(solids, len(start)), np.zeros(1, VEHICLE)
     one["position"][0, : len(start)], one["target"][0, : len(goal)] = start, goal
-    one["clearance"], one["blocked"] = clearance, True
+    one["clearance"], one["blocked"], one["heading_for"] = clearance, True, NOTHING
     plan_detours(one, *scene, corner_nodes(scene))
     return one["corner"][0] if one["detouring"][0] else None
 
@@ -123,6 +124,12 @@ def test_a_detour_goes_over_a_wall_if_that_is_shorter_and_there_is_room(height, 
 @pytest.mark.parametrize("goal", [[-3, 2], [0.5, 0], [30, 0]])
 def test_there_is_no_detour_to_a_target_in_sight_in_a_wall_or_outside(goal):
     assert next_corner((wall(-5, 5), Arena(Circle(np.zeros(2), 20))), [-2, 0], goal, 0.2) is None
+
+
+def test_a_kernel_compiles_where_no_cache_can_be_written():
+    namespace = {}
+    exec("def double(x):\n    return 2 * x", namespace)  # Numba finds no folder for a function that has no file
+    assert kernel(namespace["double"])(3) == 6
 
 
 def test_numba_is_not_loaded_without_safety():
