@@ -18,6 +18,7 @@ NAMES = (
     "logs",
     "mixed",
     "decomposition",
+    "crowd",
     "safety",
     "maneuvers",
     "courses",
