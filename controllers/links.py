@@ -48,7 +48,7 @@ def fit(K: Array, X: Array, allowed: Mask) -> Array:
     those that it does not, as far as they move together.
     """
     D, KX = np.zeros_like(K), K @ X
-    for rows in equal_rows(allowed):
+    for rows in map(np.array, equal_rows(allowed)):
         heard = np.flatnonzero(allowed[rows[0]])
-        D[np.ix_(rows, heard)] = np.linalg.solve(X[np.ix_(heard, heard)], KX[np.ix_(rows, heard)].T).T
+        D[rows[:, None], heard] = np.linalg.solve(X[heard[:, None], heard], KX[rows[:, None], heard].T).T
     return D

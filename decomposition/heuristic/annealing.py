@@ -1,6 +1,7 @@
 """Simulated annealing on the clusters' borders."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -46,7 +47,8 @@ def anneal(
     links = problem.objective == "links"
     unit = problem.agents / problem.count if links else float(problem.graph.data.mean())
     energy, progress = Energy(links, unit, problem.max_size, penalty), (0, 0.0, 0, 0.0, 1)
-    working, best, offer, handed = state, Best([0] * problem.agents, [0] * problem.agents), sweep, np.ndarray.tolist
+    working, best, offer = state, Best([0] * problem.agents, [0] * problem.agents), sweep
+    handed: Callable[[np.ndarray], Any] = np.ndarray.tolist  # Python walks lists faster than arrays
     # With one leader to a cluster, and no piece beyond the horizon, the compiled order of search changes nothing.
     if problem.agents >= _COMPILED_AGENTS and problem.anchored and max(state.size) <= HORIZON:
         from decomposition.heuristic import compiled
@@ -61,8 +63,8 @@ def anneal(
         offers = handed(edges.row[picks].astype(int)), handed(edges.col[picks].astype(int)), handed(allowances)
         progress = offer(working, energy, best, progress, *offers)
     if working is not state:
-        for field, array in zip(state, working, strict=True):
-            field[:] = handed(array).tolist()
+        for name in Clustering._fields:
+            getattr(state, name)[:] = getattr(working, name).tolist()
     for agent in np.flatnonzero(np.equal(best.left, progress[-1])).tolist():
         if state.label[agent] != best.label[agent]:
             move(state, agent, int(best.label[agent]))
