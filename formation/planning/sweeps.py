@@ -31,7 +31,8 @@ def room(body: Body, starts: Array, ends: Array, far: float | None = None) -> Ar
             agents, overhang = (ALL, 0.0) if blend < 0 else body.outline(blend)
             bulge += overhang * np.maximum(a[:, SCALE], b[:, SCALE])
             clouds = body.formations(pieces.reshape(-1, a.shape[1]), agents)
-            clearance = space.clearance(clouds.reshape(len(pieces), -1, clouds.shape[2]), reach + far + bulge.max())
+            enough = reach + far + bulge.max() + ROUNDING
+            clearance = space.clearance(clouds.reshape(len(pieces), -1, clouds.shape[2]), enough)
             spare[moves] = np.minimum(np.minimum.reduceat(clearance, first) - bulge - reach, far)
         if blend < 0:
             apart = np.array([spare[move] < 0 or body.keeps_apart(starts[move], ends[move]) for move in moves])
