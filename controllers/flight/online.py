@@ -52,7 +52,7 @@ class OnlineLearner:
         notes = list(self.method.notes)
         if self.settings.learner == "adp" and isinstance(self.method, IndirectLearner):
             notes.append("adp learned the first gain, and identify followed the agents' change")
-        if (outdated := self.estimates.outdated).any():
+        if (outdated := self.estimates.outdated).any() and not self.settings.unmeasured:  # or a gust may seem so
             notes.append(f"agent {outdated.argmax() + 1} seems to have changed. To follow that, set `adapt: true`")
         return notes
 

@@ -29,6 +29,8 @@ _SPEED = 1.0
 _ROUNDING = 1e-12
 """The noise of an exact reading, in m or m/s. Also the share that is added to the variances from which others are
 worked out, to outweigh rounding: the covariance stays positive definite although it spans twenty decades."""
+_INTEGRATION = 1e-8
+"""The relative error of a step of the simulation itself."""
 _UNDERWEIGHT = 1e-10
 """No reading cuts a variance to less than this share, or rounding would outweigh what is left."""
 _MEMORY, _ALARM = 8, 6.0
@@ -56,7 +58,7 @@ class KalmanFilter:
         self._d, self._t = d, -np.inf
         self._exact = sensors.velocity and not sensors.noisy
         self._drift, self._trend = np.zeros((count, d * (1 + sensors.velocity))), np.zeros(shape)
-        self._speed_change, self._pushes = np.zeros(count), np.zeros(count)
+        self._change, self._pushes = np.zeros(count), np.zeros(count)
 
     @property
     def variance(self) -> Array:
@@ -96,6 +98,7 @@ class KalmanFilter:
         self.variance[:, self.a_rate] = _first_rate(inverse_mass)[:, None] ** 2
         self.intensity = 2 * _first_rate(inverse_mass) ** 2 / _GUST
         self._strongest, self._started = self.intensity.copy(), seen.t
+        self._varying = seen.disturbance
         self._drift[:] = self._trend[:] = 0
 
     def rescale_wind(self, agents: Indices, before: Array, after: Array) -> None:
@@ -107,7 +110,9 @@ class KalmanFilter:
     def advance(self, seen: Observation, B: Array, D: Array) -> Mask:
         """Take in the next sample. Returns the agents (N,) that have surprised the filter beyond doubt."""
         self._t = seen.t
-        self._predict(seen.force + seen.mean_disturbance, B, D)
+        self.covariance += self.covariance.mT  # what rounding leaves unsymmetric would stay while the rest shrinks
+        self.covariance /= 2
+        self._add_noise(seen, B, D, self._predict(seen.force + seen.mean_disturbance, B, D))
         predicted, doubt = self.mean.copy(), self.variance[:, self.v].copy()
         innovations = [self.correct(self.q, seen.readings[:, self.q], self._sensors.position_noise**2)]
         if self._learns:
@@ -126,7 +131,7 @@ class KalmanFilter:
     ) -> Array:
         """Kalman's update for a reading of `part` with variance `noise`. Returns the standardized innovations.
 
-        The entries are taken one at a time, which needs no inverse and keeps the covariance exactly symmetric.
+        The entries are taken one at a time, which needs no inverse.
         """
         rows, innovations = self.covariance[agents, part].copy(), reading - self.mean[agents, part]
         noise = noise + _UNDERWEIGHT * np.abs(diagonal(rows[:, :, part])) + _ROUNDING**2
@@ -144,8 +149,8 @@ class KalmanFilter:
         self.covariance[agents] -= columns @ rows
         return innovations
 
-    def _predict(self, w: Array, B: Array, D: Array) -> None:
-        """Exact for a force that is held. Whatever its shape, Δv = h (B w + a) − D Δq holds for its mean."""
+    def _predict(self, w: Array, B: Array, D: Array) -> Array:
+        """Gives Δv. Exact for a held force; and whatever its shape, Δv = h (B w + a) − D Δq holds for its mean."""
         x, P, h, d = self.mean, self.covariance, self._period, self._d
         response = h * h * step_response(h * D)
         push = times(B, w) + (x[:, self.a] + h / 2 * x[:, self.a_rate] if self._unmeasured else 0)
@@ -178,18 +183,24 @@ class KalmanFilter:
             P[:, self.a_rate] *= fading
             P[:, :, self.a_rate] *= fading
 
-        # A force that is not quite held moves the agent otherwise, by about h Δv / 12, but keeps the law for Δv. Exact
-        # velocities need no help from that, and with them the feedback may be continuous.
-        change = lengths(dv)
-        slip = (change + self._speed_change) ** 2 + self.variance[:, self.v].sum(axis=1)
+        self._pushes = lengths(push) + lengths(drag)
+        return dv
+
+    def _add_noise(self, seen: Observation, B: Array, D: Array, dv: Array) -> None:
+        """Widen the covariance by the wind's process noise, and by what the prediction leaves out."""
+        h, variance = self._period, self.variance
+        # A force that changes within a sample moves the agent otherwise, by h² / 12 times the change in acceleration,
+        # but it keeps the law for Δv. Exact sensors need no help from q, and their feedback may be continuous.
+        varying = seen.disturbance + seen.force * self._exact
+        change = lengths(dv) + h * lengths(times(B, varying - self._varying))
+        slip = (change + self._change) ** 2 + variance[:, self.v].sum(axis=1)
         slip *= (h if self._exact else h / 12) ** 2
         # So does the product of the errors of D and of q, which linearizing neglects.
-        slip += (h * self._sensors.position_noise) ** 2 * self.variance[:, self.D].sum(axis=1)
-        direction = np.concatenate([np.broadcast_to(identity, D.shape), -D], axis=1)
-        P[:, : 2 * d, : 2 * d] += slip[:, None, None] * direction @ direction.mT
-        self._speed_change, self._pushes = change, lengths(push) + lengths(drag)
-        variance = self.variance
-        variance[:, self.v] += (1e-8 * h * self._pushes[:, None]) ** 2
+        slip += (h * self._sensors.position_noise) ** 2 * variance[:, self.D].sum(axis=1)
+        direction = np.concatenate([np.broadcast_to(np.eye(self._d), D.shape), -D], axis=1)
+        self.covariance[:, : self.v.stop, : self.v.stop] += slip[:, None, None] * direction @ direction.mT
+        self._change, self._varying = change, varying
+        variance[:, self.v] += (_INTEGRATION * h * self._pushes[:, None]) ** 2
         variance[:, self.a] += h**3 / 12 * self.intensity[:, None]
         variance[:, self.a_rate] += h * self.intensity[:, None]
 
@@ -200,7 +211,7 @@ class KalmanFilter:
         corner = rows @ F.mT
         diagonal(corner)[:] += _ROUNDING * times(F * F, self.variance)
         P[:, part], P[:, :, part] = rows, rows.mT
-        P[:, part, part] = (corner + corner.mT) / 2
+        P[:, part, part] = corner
 
     def _relinearize(self, correction: Array) -> None:
         """Treat a correction of q as a move, on which drag acted too. The filter is then linear in v + D q.

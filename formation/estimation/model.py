@@ -115,8 +115,11 @@ class ModelEstimator:
 
     def _narrow_prior(self) -> None:
         kalman = self.filter
-        size = np.minimum(self._bound(kalman.B), self._size)
-        prior = np.minimum(self._variances(size, self._decay, self._bound(kalman.D)), self._prior)
+        B_size, margin = self._seen(kalman.B)
+        if (lighter := B_size - margin > 2 * self._size).any():  # than the prior allowed for
+            self._doubt(lighter, B_size[lighter], self._decay[lighter])
+        size = np.minimum(B_size + margin, self._size)
+        prior = np.minimum(self._variances(size, self._decay, np.add(*self._seen(kalman.D))), self._prior)
         prior[:, 0] = self._prior[:, 0]  # the size itself is left to the data
         if len(agents := np.flatnonzero((prior < self._prior / 2).any(axis=1))):
             precision = np.maximum(1 / prior[agents] - 1 / self._prior[agents], 1e-100)
@@ -124,15 +127,17 @@ class ModelEstimator:
             kalman.rescale_wind(agents, self._size[agents], size[agents])
             self._prior[agents], self._size[agents] = prior[agents], size[agents]
 
-    def _bound(self, part: slice) -> Array:
-        """An upper bound (N,) on the size of B or D, along the direction in which it is best known."""
+    def _seen(self, part: slice) -> tuple[Array, Array]:
+        """The size (N,) of B or D along the direction in which it is best known, and two standard deviations of it."""
         variances, directions = np.linalg.eigh(spread(self.filter.covariance[:, part, part], self._d))
-        return lengths(times(self.filter.matrix(part), directions[:, :, 0])) + 2 * np.sqrt(np.abs(variances[:, 0]))
+        return lengths(times(self.filter.matrix(part), directions[:, :, 0])), 2 * np.sqrt(np.abs(variances[:, 0]))
 
     def _summarize(self) -> Model:
         kalman = self.filter
         B, B_spread = kalman.matrix(kalman.B), spread(kalman.covariance[:, kalman.B, kalman.B], self._d)
-        B_deviation = positive_part(B_spread, np.sqrt)
+        possible = positive_part(B)  # an estimate below zero is wrong by at least that much
+        B_deviation = positive_part(B_spread, np.sqrt) + (possible - B)
+        diagonal(B_deviation)[:] += 1e-12 * self._size[:, None]
         # Until an agent is seen to move, its mass is taken as the least that would have gone unseen.
         likely = B_deviation + positive_part(B - B_deviation)
         if self._unmeasured:  # cancelling a wind with twice the true mass is unstable
@@ -146,9 +151,9 @@ class ModelEstimator:
         return Model(
             mass=(mass + mass.mT) / 2,
             damping=positive_part(damping) + skew,
-            light_mass=np.linalg.inv(positive_part(B) + B_deviation),
+            light_mass=np.linalg.inv(possible + B_deviation),
             low_damping=low_damping + skew * skew_is_sure[:, None, None],
-            uncertainty=np.sqrt(np.abs(diagonal(B_spread))) / diagonal(likely),
+            uncertainty=lengths(B_deviation) / diagonal(likely),
             damping_deviation=np.sqrt(C_variance),
         )
 
