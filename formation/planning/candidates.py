@@ -35,13 +35,13 @@ def places_for(body: Body, ends: Array, slices: list[Space], shape: Footprint) -
 
     # On either side of a door is a place at which to line up with it, or to break into a file if it is too narrow.
     doors = np.flatnonzero(straight & (clearance < turning))
-    standoff = np.where(clearance[doors] >= shape.width / 2 + reach, turning, 1.1 * distance + clearance[doors])
+    fits = clearance[doors] >= shape.width / 2 + reach
+    standoff = np.where(fits, turning, 1.1 * distance) + clearance[doors] / 2
     along = standoff[:, None] * np.column_stack([-np.sin(across[doors]), np.cos(across[doors])])
     places = np.vstack([plain, points, points[doors] + along, points[doors] - along])
     entries = np.column_stack([len(plain) + np.tile(doors, 2), np.arange(len(places) - 2 * len(doors), len(places))])
     narrow = np.where(clearance < 2 * distance, across, np.nan)
-    directions = np.concatenate([np.full(len(plain), np.nan), narrow, across[doors], across[doors]])
-    directions[len(plain) + len(points) :][np.tile(standoff != turning, 2)] = np.nan
+    directions = np.concatenate([np.full(len(plain), np.nan), narrow, *[np.where(fits, across[doors], np.nan)] * 2])
     return places, directions, np.vstack([roadmap.links(places), entries])
 
 

@@ -10,7 +10,7 @@ from missions.spec import load_mission, make_plan
 class Planned:
     """A mission's plan, and its targets sampled every `PERIOD` s."""
 
-    PERIOD = 0.02
+    PERIOD = 0.05
 
     def __init__(self, **keys: Any) -> None:
         defaults = {"agents": {"count": 9}, "maneuver": True, "start": {"shape": "grid"}, "controllers": ["lqr"]}
