@@ -15,6 +15,8 @@ NAMES = (
     "local_gains",
     "large_fleets",
     "learning",
+    "in_flight",
+    "rehearsals",
     "logs",
     "mixed",
     "decomposition",

@@ -1,5 +1,6 @@
-"""Our adp beside a textbook one on the same samples, and the learners' reliability over many seeds, on `paper`."""
+"""Our adp beside a textbook one on the same samples, and how fast a large fleet learns in flight."""
 
+import time
 from collections.abc import Iterator
 from typing import Any
 
@@ -10,11 +11,9 @@ from benchmarks.measure import Row, report, timed
 from controllers.agents import stack, unstack
 from learning.adp import policy_iteration
 from learning.samples import Intervals
-from missions import Run, run_mission
 from missions.runner import Comparison, prepare
 
-SEEDS = range(50)
-BRIEF = {"waypoints.1.duration": 0.05}
+SECONDS = 15
 
 
 def textbook_adp(data: Intervals, Q: np.ndarray, R: np.ndarray, K: np.ndarray) -> np.ndarray:
@@ -57,49 +56,31 @@ def adp() -> Iterator[Row]:
     yield "  times faster", baseline / seconds, ">=", 5
 
 
-def fly(settings: dict[str, Any], noise: float = 0, seed: int = 0, **overrides: Any) -> Run:
-    sensors = {"position_noise": noise, "velocity_noise": noise}
-    changes = BRIEF | {"controllers": {"it": {"type": "hrl"} | settings}, "sensors": sensors} | overrides
-    return run_mission("paper", seed=seed, overrides=changes)["it"]
+def crowd(rows: int, columns: int) -> dict[str, Any]:
+    """Agents of 1 to 20 kg learn in flight at 100 Hz, from positions with 1 mm of noise."""
+    grid = {"shape": "grid", "rows": rows, "spacing": 2}
+    return {
+        "agents": {"count": rows * columns, "mass": {"uniform": [1, 20]}, "damping": {"uniform": [0.5, 1]}},
+        "leaders": {"count": rows * columns // 9},
+        "graph": {"grid": [rows, columns]},
+        "sensors": {"position_noise": 0.001, "velocity": False},
+        "simulation": {"control_period": 0.01, "record_period": 0.25},
+        "start": grid,
+        "waypoints": [grid | {"center": [5, 3], "duration": SECONDS}],
+        "controllers": {"hrl": {"clusters": {"max_size": 18}, "learn": "in-flight"}},
+    }
 
 
-def unstable(runs: list[Run]) -> int:
-    """How many flew a gain that is unstable on the true agents."""
-    A, B = stack(unstack(*prepare("paper", ["ren"]).world.fleet.state_space()))
-    return sum(np.linalg.eigvals(A - B @ run.K).real.max() >= 0 for run in runs if run.K is not None)
-
-
-def noise() -> Iterator[Row]:
-    right, runs = fly({"type": "hlqr"}).K, [fly({"budget": 30}, 0.01, seed) for seed in SEEDS]
-    yield "identify, 10 mm and 10 mm/s of noise, 50 seeds: failures", sum(run.K is None for run in runs), "==", 0
-    yield "  unstable gains", unstable(runs), "==", 0
-    yield "  worst gain error, %", 100 * max(distance(run.K, right) for run in runs if run.K is not None), "<=", 3
-    yield "  longest probing, seconds", max(run.explore_time for run in runs), "<=", 30
-    for what, size, budget in (("0.1 mm of noise", 1e-4, 17), ("1 nm of noise", 1e-9, 17), ("10 s of data", 0, 10)):
-        runs = [fly({"learner": "adp", "budget": budget}, size, seed) for seed in SEEDS]
-        flown = sum(run.K is not None for run in runs)
-        yield f"adp, {what}, 50 seeds: {flown} gains flew, of which unstable", unstable(runs), "==", 0
-
-
-def scales() -> Iterator[Row]:
-    for what, mass in (("30 g", 0.03), ("500 kg", 500), ("30 g and 500 kg", [0.03, 500] * 6)):
-        right, learned = (fly(settings, **{"agents.mass": mass}).K for settings in ({"type": "hlqr"}, {}))
-        yield f"agents of {what}, default settings: gain error, %", 100 * distance(learned, right), "<=", 2
-
-
-def in_flight() -> Iterator[Row]:
-    for size in (0, 0.001, 0.01):
-        run = fly({"learn": "in-flight"}, size, **{"waypoints.1.duration": 30})
-        what = f"in flight with {1000 * size:g} mm of noise: J = {run.J:,.0f}; the gain takes over at"
-        yield (what, run.explore_time, "<=", 10) if size < 0.01 else (what, run.explore_time)
-    tripled = {"agents": [7, 8], "mass": [[12, 10.5], [13.5, 12]]}
-    run = fly({"adapt": True}, 0.001, events=[{"at": 40} | tripled], **{"waypoints.1.duration": 60})
-    right = fly({"type": "hlqr"}, events=[{"at": 0} | tripled]).K
-    yield "adapt, 1 mm of noise: gain error 20 s after two masses triple, %", 100 * distance(run.K, right), "<=", 3
-    quiet = [fly({"adapt": True}, 0.001, seed, **{"waypoints.1.duration": 600}) for seed in range(5)]
-    phases = [entry for run in quiet for cluster in run.learning for entry in cluster["phases"]]
-    yield "  false alarms in 10 minutes, over 5 seeds", sum(not entry["rehearsal"] for entry in phases), "==", 0
+def fleets() -> Iterator[Row]:
+    seconds = {}
+    for rows, columns in (10, 25), (25, 40):
+        comparison = Comparison(prepare(crowd(rows, columns)))
+        began = time.process_time()
+        comparison.fly()
+        seconds[rows * columns] = time.process_time() - began
+    yield "1,000 agents learn in flight: simulated seconds for each of the processor", SECONDS / seconds[1000], ">=", 1
+    yield "  time over that of 250 agents", seconds[1000] / seconds[250], "<=", 4.8
 
 
 def main() -> int:
-    return report(adp, noise, scales, in_flight)
+    return report(adp, fleets)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from controllers.flight.cautious import lightest_mass
 from formation.control import Command, Controller, Estimate, Observation
 from formation.estimation import ModelEstimator
 from formation.network import Channel
@@ -30,4 +31,12 @@ class Estimating:
 
 def model_free(world: World) -> Callable[[Observation], Estimate]:
     """An estimator that is told of the sensors alone."""
-    return ModelEstimator(world.start.shape, world.sensors, world.sample_period, bool(world.unmeasured)).update
+    lightest = lightest_mass(world.legs[0].cost, world.sample_period)
+    estimator = ModelEstimator(world.start.shape, world.sensors, world.sample_period, bool(world.unmeasured), lightest)
+
+    def estimate(seen: Observation) -> Estimate:
+        found = estimator.update(seen)
+        estimator.model()  # which narrows the prior, and so steadies the next estimates
+        return found
+
+    return estimate

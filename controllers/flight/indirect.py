@@ -45,7 +45,7 @@ class IndirectLearner:
         for progress in self._clusters if revised else ():
             progress.error = float(errors[progress.cluster.members].max())
             progress.share = self._settings.accuracy / max(progress.error, self._settings.accuracy)
-        if model is None or not (self._rehearsed() if rehearsing else revised and self._is_stale(model)):
+        if model is None or not (self._rehearsed(model) if rehearsing else revised and self._is_stale(model)):
             return None
         self._design, self._designed = cautious_design(model, self._stage, self._settings.held_for), self._seconds
         if self._design.fault and rehearsing and self._settings.exact:
@@ -58,8 +58,10 @@ class IndirectLearner:
         """Why there is no gain yet."""
         return "it was still rehearsing."
 
-    def _rehearsed(self) -> bool:
-        settings, errors = self._settings, self._estimates.errors
+    def _rehearsed(self, model: Model) -> bool:
+        # In small steps, drag cannot be told from an unmeasured wind. The flight itself will show it better.
+        settings = self._settings
+        errors = model.uncertainty.max(axis=1) if settings.unmeasured else self._estimates.errors
         if errors.max() <= (min(settings.accuracy, ROUNDING) if settings.exact else settings.accuracy):
             return True
         if self._seconds < (settings.budget or BUDGET) - INSTANT:

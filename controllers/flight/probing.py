@@ -16,8 +16,9 @@ _RATE = 2.0
 """The probing law's natural frequency in rad/s, unless the sample period or max_force allow only less."""
 _STEP, _STEP_IN_FLIGHT, _LEAST_STEP = 0.5, 0.05, 1e-3
 """The size of its steps in m: at most, for adp in flight, and at least. Exact sensors need next to nothing."""
-_HOLD, _HOLD_FOR_ADP = 3.0, 0.4
-"""The mean time between steps, in time constants: long enough to arrive; or short, as adp has many unknowns."""
+_HOLD, _HOLD_IN_WIND, _HOLD_FOR_ADP = 3.0, 1.0, 0.4
+"""The mean time between steps, in time constants. It is long enough to arrive; but in an unmeasured wind a pause shows
+nothing, and adp has many unknowns."""
 _REACH = 1.0
 """A far target pulls no harder than one this many metres away."""
 _FIRST_PUSH = 0.01
@@ -45,6 +46,7 @@ class Probing:
         side = np.full(shape[0], _STEP_IN_FLIGHT) if settings.room is None else 0.8 * settings.room / np.sqrt(shape[1])
         self._side = np.clip(side, _LEAST_STEP, _STEP)[:, None]
         self._rich = settings.learner == "adp"
+        self._hold = _HOLD_FOR_ADP if self._rich else _HOLD_IN_WIND if settings.unmeasured else _HOLD
         self._far = self._random.random(shape) < 0.5 if self._rich else np.eye(1, shape[1], dtype=bool)
         self._model: Model | None = None
 
@@ -55,7 +57,7 @@ class Probing:
             return _FIRST_PUSH * self._random.uniform(-1, 1, wind.shape) - wind
         if model is not self._model:
             self._scale_to(model)
-        chance = self._settings.period * self._rate / (_HOLD_FOR_ADP if self._rich else _HOLD)
+        chance = self._settings.period * self._rate / self._hold
         self._far = self._far ^ (self._random.random(wind.shape if self._rich else wind.shape[1]) < chance)
         set_point = seen.target + self._side * np.where(self._far, 1.0, 0.2)
         error = saturate(position(estimate.state) - set_point, _REACH)

@@ -24,6 +24,8 @@ _DAMPING, _DECAY = 1.0, 0.3
 _CAUTION = 3
 """Standard deviations that the cautious damping lies below the estimate. A heavy agent that is just starting to move
 looks much like a light one in syrup, and a gain for that costs far more than one for no damping at all."""
+_OTHER_CHANGE = 0.5
+"""How much an agent may have changed in other ways than by a load, as a share of the prior."""
 _REVIEW, _GROWTH = 0.1, 1.3
 """The model is worked out anew every so many seconds, or sooner while the data grow by this factor."""
 
@@ -83,7 +85,7 @@ class ModelEstimator:
             self.changed = kalman.advance(seen, B, D)
             self._age += 1
             if self.changed.any():
-                self._doubt(self.changed, *(np.abs(X[self.changed]).sum(axis=2).max(axis=1) for X in (B, D)))
+                self._expect_change(B[self.changed], D[self.changed])
                 self._age = self._due = 0
         if self._age >= self._due:
             self._model, self._due = None, min(math.floor(_GROWTH * self._age) + 1, self._age + self._longest)
@@ -98,11 +100,18 @@ class ModelEstimator:
             self._model = self._summarize()
         return self._model
 
-    def _doubt(self, agents: Mask, B_size: Array, D_size: Array) -> None:
-        """Let B and D of these agents move by about these sizes."""
+    def _expect_change(self, B: Array, D: Array) -> None:
+        """Most likely a load was taken up or dropped, which scales B and D together. Anything else is less likely."""
+        kalman, changed = self.filter, self.changed
+        coordinates = kalman.mean[changed, kalman.model]
+        kalman.covariance[changed, kalman.model, kalman.model] += coordinates[:, :, None] * coordinates[:, None]
+        self._doubt(changed, *(np.abs(X).sum(axis=2).max(axis=1) for X in (B, D)), share=_OTHER_CHANGE)
+
+    def _doubt(self, agents: Mask, B_size: Array, D_size: Array, share: float = 1.0) -> None:
+        """Let B and D of these agents move by about a `share` of these sizes."""
         self._size[agents], self._decay[agents] = B_size, D_size
         self._prior[agents] = self._variances(B_size, D_size, np.inf)
-        self.filter.variance[agents, self.filter.model] += self._prior[agents]
+        self.filter.variance[agents, self.filter.model] += share**2 * self._prior[agents]
 
     def _variances(self, B_size: Array, decay: Array, D_bound: Array | float) -> Array:
         """The prior variance of each coordinate of B and D."""

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from controllers.limits import ADP_AGENTS, DENSE_AGENTS
+from controllers.limits import ADP_STATES, DENSE_AGENTS
 from formation.events import ChangeAgents, GoTo, Shove
 from missions.errors import InputError
 from missions.spec import Switch, limits, load_mission, make_plan, plan_controller
@@ -104,8 +104,8 @@ def test_only_picks_runs_and_adds_bare_types(plan):
         (DENSE_AGENTS + 1, "lqr: {}", "Use hlqr"),
         (DENSE_AGENTS + 1, "rl: {}", "Use hrl"),
         (DENSE_AGENTS + 1, "hlqr: {}", "more leaders"),
-        (ADP_AGENTS + 1, "rl: {learner: adp}", "identify"),
-        (ADP_AGENTS + 1, "hrl: {learner: adp}", "identify"),
+        (ADP_STATES // 4 + 1, "rl: {learner: adp}", "identify"),
+        (ADP_STATES // 4 + 1, "hrl: {learner: adp}", "identify"),
     ],
 )
 def test_size_limits_apply_to_the_controllers_that_fly(plan, count, controller, mend):

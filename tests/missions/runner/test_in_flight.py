@@ -1,0 +1,129 @@
+"""Learning by flying, against hlqr, which is told the model. The long series are in benchmarks/in_flight.py."""
+
+import numpy as np
+import pytest
+
+from benchmarks import in_flight
+from benchmarks.fleets import in_wind, mission, with_new_masses
+from missions import run_mission
+from missions.runner import Comparison, prepare
+
+SIX = {
+    "agents": {"count": 6, "mass": [4, 9, 20, 6, 12, 30], "damping": 2},
+    "leaders": [1, 6],
+    "start": {"shape": "grid"},
+    "waypoints": [{"shape": "grid", "center": [4, 3], "duration": 10}],
+    "simulation": {"step": 0.1, "control_period": 0.1},
+    "controllers": {"hlqr": {}, "hrl": {"learn": "in-flight"}},
+}
+BLIND = {"sensors": {"position_noise": 0.005, "velocity": False}}
+
+
+@pytest.mark.parametrize(
+    ("dimensions", "noise", "most"), [(3, None, 1.02), (2, 0.001, 1.05), (3, 0.01, 1.15), (2, 0.05, 1.4)]
+)
+def test_learning_costs_little(dimensions, noise, most):
+    assert in_flight.cost(mission(6, noise, dimensions)) < most
+
+
+def test_heavy_agents_with_continuous_feedback_cost_no_more_than_knowing_them():
+    hlqr, hrl = run_mission(
+        SIX, overrides={"agents.mass": 500, "simulation": {"step": 0.1}, "waypoints.1.duration": 40}
+    )
+    assert hrl.J == pytest.approx(hlqr.J, rel=0.005)
+    assert hrl.explore_time == 0
+
+
+def test_a_hop_too_short_to_learn_from_ends_well():
+    hop = {"waypoints": [{"shape": "grid", "center": [0.4, 0], "tolerance": 0.3}], **BLIND}
+    run = run_mission(SIX, controllers=["hrl"], overrides=hop)["hrl"]
+    assert run.status == "ok"
+    assert {cluster["phases"][-1]["phase"] for cluster in run.learning} == {"learning"}
+
+
+def test_a_period_too_long_for_the_optimal_gain_gets_a_gentler_one_and_a_note():
+    hlqr, hrl = run_mission(SIX, overrides={"agents.mass": 0.05, "agents.damping": 0.05})
+    assert (hlqr.status, hrl.status) == ("diverged", "ok")
+    assert any("gentler gain" in note and "Set simulation.control_period" in note for note in hrl.notes)
+
+
+@pytest.mark.parametrize("noise", [None, 0.03])
+def test_adapt_follows_a_change_of_mass(noise):
+    document = with_new_masses(39, noise)
+    assert in_flight.cost(document, since=document["events"][0]["at"]) < 1.1
+
+
+def test_without_adapt_a_learned_agent_keeps_its_estimate_and_says_so():
+    change = {
+        "events": [{"at": 1, "agents": [2], "mass": 27}],
+        "sensors": {"position_noise": 1e-5, "velocity_noise": 1e-5},
+    }
+    both = {"plain": {"type": "hrl"}, "adapt": {"type": "hrl", "adapt": True}}
+    plain, adapt = run_mission(SIX, overrides=change | {"controllers": both})
+    assert (plain.mass[1, 0, 0], adapt.mass[1, 0, 0]) == pytest.approx((9, 27), rel=0.05)
+    assert any("agent 2 seems to have changed" in note for note in plain.notes)
+
+
+def test_adapt_takes_neither_measured_gusts_nor_a_shove_for_a_change():
+    rough = {
+        "disturbances": [{"type": "gust", "amplitude": [1, 1]}],
+        "events": [{"at": 4, "agents": [4], "shove": [2, 1]}],
+        "sensors": {"position_noise": 0.001, "velocity": False},
+        "controllers.hrl.adapt": True,
+    }
+    flight = Comparison(prepare(SIX, ["hrl"], overrides=rough)).flight("hrl")
+    while not flight.done:
+        flight.step()
+        assert not flight.learner.estimates.estimator.changed.any()
+
+
+def test_a_steady_wind_is_cancelled_though_nothing_measures_it():
+    document = in_wind(6, "constant")
+    assert all(run.final_error < 0.05 for run in run_mission(document))
+    plain = run_mission(document, controllers=["hlqr"], overrides={"controllers.hlqr.feedforward": False})
+    assert plain["hlqr"].final_error > 0.2
+
+
+def test_masses_are_found_in_unmeasured_gusts():
+    assert in_flight.mass_error_in_gusts(6) < 10
+
+
+def test_exact_sensors_in_an_unmeasured_wind_survive_a_change_of_mass():
+    """The covariance then spans twenty decades, and the change is a surprise of a billion standard deviations."""
+    windy = {
+        "maneuver": True,
+        "waypoints": [{"shape": "grid", "center": [8, 3]}],
+        "disturbances": [{"type": "constant", "amplitude": [0.5, 0.2], "measured": False}],
+        "events": [{"at": 4, "agents": [6], "mass": 60}],
+        "controllers.hrl.adapt": True,
+    }
+    run = run_mission(SIX, controllers=["hrl"], overrides=windy)["hrl"]
+    assert run.status == "ok"
+    assert run.mass[5, 0, 0] == pytest.approx(60, rel=0.1)
+
+
+def test_it_works_with_switches_new_leaders_a_network_and_a_force_limit():
+    legs = [{"shape": "grid", "center": [4, 3], "duration": 6}, {"shape": "line", "duration": 6, "leaders": [2, 3, 5]}]
+    mixed = BLIND | {"waypoints": legs, "network": {"delay": 0.1, "loss": 0.1}, "agents.max_force": 5}
+    right = run_mission(SIX, controllers=["hlqr"], overrides=mixed)["hlqr"]
+    switches = [{"at": 1, "switch": "hrl"}, {"at": 3, "switch": "hlqr"}, {"at": 4, "switch": "hrl"}]
+    run = run_mission(SIX, controllers=["hlqr"], overrides=mixed | {"events": switches})["hlqr"]
+    assert (run.status, len(run.switches), len(run.learning)) == ("ok", 3, 5)
+    assert run.J == pytest.approx(right.J, rel=0.1)
+
+
+def test_a_plugin_gets_estimates_and_readings():
+    seen = []
+
+    class Watching:
+        def __init__(self, briefing):
+            pass
+
+        def act(self, observation):
+            seen.append(observation)
+            return -3 * observation.error[:, :2] - 8 * observation.error[:, 2:]
+
+    settings = BLIND | {"simulation.record_period": 0.1}
+    run = run_mission(SIX, controllers=["pd"], plugins={"pd": Watching}, overrides=settings)["pd"]
+    assert seen[-1].readings.shape == (6, 2)
+    assert np.abs(np.array([one.velocity for one in seen]) - run.trajectory.v)[30:].max() < 0.02
