@@ -57,7 +57,8 @@ def solid_planes(
                 count = _add(rows, count, i, i, key + 1, _UP, one.lift, 0.0)
             if solid.hollow and highest > solid.top:
                 count = _add(rows, count, i, i, key + 2, _DOWN, one.clearance - solid.top, 0.0)
-            if q[2] > first.top > lowest and (inside or covers(solid, pieces, ahead)):  # a roof
+            over = q[2] > first.top if inside else q[2] > first.top + one.clearance and covers(solid, pieces, ahead)
+            if over and lowest < first.top:  # a roof. An agent that is lower and beside it meets the edges first
                 count = _add(rows, count, i, i, key + 1, _UP, first.top + one.clearance, 0.0)
 
             if solid.hollow and first.radius:  # a round wall, by its tangents beside the agent and ahead of it

@@ -58,6 +58,13 @@ def test_a_target_outside_the_arena_is_approached_to_the_margin(arena):
     assert run.trajectory.q[-1, 0] == pytest.approx([1.85, 0], abs=0.005)
 
 
+@pytest.mark.parametrize("arena", [ROOM, {"circle": {"center": [0, 0], "radius": 2}}])
+def test_an_agent_outside_the_arena_is_brought_in(arena):
+    mission = {"arena": arena, "safety": True, "start": points([2.5, 0]), "waypoints": [points([2.5, 0], duration=5)]}
+    (run,) = run_mission(mission, controllers=["lqr"], overrides={"simulation.step": 0.05}).runs
+    assert run.trajectory.q[-1, 0] == pytest.approx([1.85, 0], abs=0.005)
+
+
 def test_the_floor_holds_centres_and_the_ceiling_bodies():
     waypoints = [points([0, 0, 9], duration=5), points([0, 0, -9], duration=8)]
     run = fly(dimensions=3, arena=ROOM | {"ceiling": 2}, start=points([0, 0, 0]), waypoints=waypoints)
