@@ -92,7 +92,8 @@ def run(
 def _progress(comparison: "Comparison") -> str:
     flight = next((flight for flight in list(comparison.flights.values()) if not flight.done), None)
     if flight is None:
-        return "designing a gain"
+        filtered = comparison.plan.world.safety_margin is not None
+        return "designing a gain, or compiling the safety filter" if filtered else "designing a gain"
     route, runs = flight.simulator.route, comparison.plan.runs
     doing = "rehearsing" if flight.rehearsing else f"waypoint {route.index + 1}/{len(route.legs)}"
     which = f"run {runs.index(flight.name) + 1}/{len(runs)}, {printable(flight.name)}"
