@@ -26,7 +26,8 @@ class Estimates:
         self.history = MassRecorder()
         self.outdated: Mask = np.zeros(count, bool)
         """The agents that changed once they were learned. Without `adapt` they keep their estimates."""
-        self._learned, self._latest = self.outdated.copy(), self.model
+        self._learned = self.outdated.copy()
+        self._latest: Model | None = None
         probes_first = settings.room is not None or settings.learner == "adp"
         self._wait = min(max(round(_FIRST_LOOK / period), 1), 10) * probes_first
 

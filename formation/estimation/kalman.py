@@ -50,7 +50,7 @@ class KalmanFilter:
         self.q, self.v, self.a, self.a_rate, self.B, self.D = map(slice, ends.tolist(), ends[1:].tolist())
         self.model = slice(self.B.start, self.D.stop)
         self.mean, self.covariance = np.zeros((count, ends[-1])), np.zeros((count, ends[-1], ends[-1]))
-        self.intensity = np.zeros(count)
+        self.intensity: Array = np.zeros(count)
         """The spectral density of ä, in (m/s⁴)² s."""
         self.bandwidth = np.zeros(count)
         """The rate, in 1/s, at which the estimate of a forgets."""

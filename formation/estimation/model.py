@@ -105,7 +105,8 @@ class ModelEstimator:
         kalman, changed = self.filter, self.changed
         coordinates = kalman.mean[changed, kalman.model]
         kalman.covariance[changed, kalman.model, kalman.model] += coordinates[:, :, None] * coordinates[:, None]
-        self._doubt(changed, *(np.abs(X).sum(axis=2).max(axis=1) for X in (B, D)), share=_OTHER_CHANGE)
+        B_size, D_size = (np.abs(X).sum(axis=2).max(axis=1) for X in (B, D))
+        self._doubt(changed, B_size, D_size, _OTHER_CHANGE)
 
     def _doubt(self, agents: Mask, B_size: Array, D_size: Array, share: float = 1.0) -> None:
         """Let B and D of these agents move by about a `share` of these sizes."""
