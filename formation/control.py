@@ -1,6 +1,6 @@
 """What passes between the simulator and a controller."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -64,7 +64,7 @@ class Observation:
 
     def copy(self) -> "Observation":
         """With arrays of its own, for a user's code, which may change them."""
-        return Observation(*(part.copy() if isinstance(part, np.ndarray) else part for part in vars(self).values()))
+        return replace(self, **{name: part.copy() for name, part in vars(self).items() if hasattr(part, "copy")})
 
 
 class Feedback(Protocol):

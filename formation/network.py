@@ -40,7 +40,8 @@ class Channel:
         self._salt = int(stream(seed, "network").integers(2**63))
         self._samples = round(t / period)
         self.senders: Indices = np.zeros(0, np.intp)
-        self._link_keys, self._copies = np.zeros(0, np.uint64), np.zeros((0, 0))
+        self._link_keys = np.zeros(0, np.uint64)
+        self._copies: Array = np.zeros((0, 0))
 
     def send(self, rows: Array) -> None:
         """Begin a sample, with each agent's message (N, k)."""

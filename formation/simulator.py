@@ -246,7 +246,7 @@ class Simulator:
         self.t, self.state, self._steps = end, motion.state, self._steps + whole
         self.at_sample = whole and self._steps % self._steps_per_sample == 0
         if self._itemized:
-            self.error_cost, motion.error_cost = self.error_cost + motion.error_cost, np.sum(motion.error_cost)
+            self.error_cost, motion.error_cost = self.error_cost + motion.error_cost, float(np.sum(motion.error_cost))
         self.J += float(motion.error_cost) + self.route.leg.cost.effort * motion.effort
         self.J_u += motion.effort
         self._applied, self._drift = plus(self._applied, motion.impulse), plus(self._drift, motion.measured_drift)

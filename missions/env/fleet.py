@@ -27,5 +27,5 @@ class FleetEnv(gymnasium.Env):
         cost = self._loop.step(checked_forces(action, simulator.force.shape))
         return features(self._loop.observation), -cost, *ending(simulator), information(simulator)
 
-    def render(self) -> np.ndarray | None:  # type: ignore[override]
+    def render(self) -> np.ndarray | None:
         return self._task.render(self._loop.simulator) if self.render_mode else None

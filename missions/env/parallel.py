@@ -58,7 +58,7 @@ class ParallelFleetEnv(ParallelEnv):
         effort = simulator.route.leg.cost.effort * squared_lengths(simulator.force) * (simulator.t - t)
         rewards = dict(zip(names, (before - simulator.error_cost - effort).tolist(), strict=True))
         terminated, truncated = (dict.fromkeys(names, flag) for flag in ending(simulator))
-        self.agents = [] if simulator.done else self.agents
+        self.agents = [] if simulator.done else list(names)
         return self._observe(), rewards, terminated, truncated, {name: information(simulator) for name in names}
 
     def state(self) -> Array:

@@ -56,14 +56,14 @@ class Stack:
             self._ahead[k] = False
         return simulator
 
-    def step(self, forces: Array, flying: Mask) -> Indices:
+    def step(self, forces: Array, flying: Mask) -> list[int]:
         """Hold the forces (W, N, d) for a sample in the worlds that are `flying`. Gives those that flew alone."""
         quiet = flying & (self.t + self._world.sample_period < self._quiet_until - INSTANT)
         self._waited += int((quiet & self._stale).sum())
         if self._waited >= _REBUILD * len(flying):
             self._stack_fleets()
         quiet &= ~self._stale
-        alone = np.flatnonzero(flying & ~(self._step_together(forces, quiet) if quiet.any() else quiet))
+        alone = np.flatnonzero(flying & ~(self._step_together(forces, quiet) if quiet.any() else quiet)).tolist()
         for k in alone:
             leg = self.simulator(k).route.leg
             self.loops[k].step(forces[k])
@@ -84,7 +84,8 @@ class Stack:
                 targets[offset] = self._targets(*moving, offset)
             return targets[offset]
 
-        around, state, cost = Surroundings(target, self._wind, self._price), self._state.reshape(-1, shape[-1]), 0.0
+        around, state = Surroundings(target, self._wind, self._price), self._state.reshape(-1, shape[-1])
+        cost: Array = np.zeros(len(quiet))
         for start in np.arange(self._world.steps_per_sample) * self._step:
             motion = self._integrator.hold(state, force, start, self._step, around)
             state, goal, cost = motion.state, target(start + self._step), cost + motion.error_cost

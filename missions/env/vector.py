@@ -45,7 +45,7 @@ class VectorFleetEnv(VectorEnv):
         if self._stack is None or mask.all():
             self._stack = Stack([self._task.begin(self._seeds[k].next(given[k])) for k in worlds])
         else:
-            for k in np.flatnonzero(mask):
+            for k in np.flatnonzero(mask).tolist():
                 self._stack.replace(k, self._task.begin(self._seeds[k].next(given[k])))
         self._ended &= ~mask
         return self._stack.features.copy(), self._information(self._stack)
@@ -57,12 +57,12 @@ class VectorFleetEnv(VectorEnv):
         rewards, (terminated, truncated) = before - stack.J, np.zeros((2, self.num_envs), bool)
         for k in alone:
             terminated[k], truncated[k] = ending(stack.loops[k].simulator)
-        for k in np.flatnonzero(self._ended):
+        for k in np.flatnonzero(self._ended).tolist():
             stack.replace(k, task.begin(self._seeds[k].next()))
         self._ended = terminated | truncated
         return stack.features.copy(), rewards, terminated, truncated, self._information(stack)
 
-    def render(self) -> tuple[np.ndarray, ...] | None:  # type: ignore[override]
+    def render(self) -> tuple[np.ndarray, ...] | None:
         stack = self._begun()
         return tuple(self._task.render(stack.simulator(k)) for k in range(self.num_envs)) if self.render_mode else None
 

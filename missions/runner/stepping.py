@@ -49,7 +49,7 @@ def plan_without_controllers(source: Source, seed: int | None, overrides: Mappin
     return replace(plan, world=replace(plan.world, control_period=plan.world.sample_period))
 
 
-def checked_forces(forces: ArrayLike, shape: tuple[int, ...]) -> Array:
+def checked_forces(forces: object, shape: tuple[int, ...]) -> Array:
     """The forces as an array of their own. Each fleet's may come flat, as −K x gives them."""
     array = np.array(forces, dtype=float)
     if array.shape not in (shape, (*shape[:-2], shape[-2] * shape[-1])):
@@ -148,7 +148,7 @@ class _Adviser:
             if self._flight.done:
                 raise ControlError(f"{name} failed in its rehearsal: {self._flight.simulator.message}")
             self._flight.step()
-        self._network = world.radio and Network(world.radio, world.sample_period, world.seed, t)
+        self._network = None if world.radio is None else Network(world.radio, world.sample_period, world.seed, t)
         self._last: tuple[Observation | None, Array] = (None, np.empty(0))
 
     def force(self, simulator: Simulator) -> Array:
