@@ -91,6 +91,8 @@ class Route:
         self.legs, self.index = legs, 0
         self._planner, self._ahead = planner, ahead
         self._braking: Paced | None = None
+        self._diverted = False
+        """Whether the next leg must be planned anew. That waits until it begins, so that a click is answered soon."""
         self._set_off(start, 0.0)
 
     @property
@@ -116,9 +118,10 @@ class Route:
         return (self._braking if self._braking and t < self._paced.began else self._paced).target(t)
 
     def path(self) -> Array:
-        """The centroid's way (K, d) from its last stop to the end of the mission."""
+        """The centroid's way (K, d) from its last stop to the end of the mission, or after a goto to its place."""
         if self._path is None:
-            self._path = planned_path(self._origin, (self.leg, *self.legs[self.index + 1 :]))
+            onward = () if self._diverted else self.legs[self.index + 1 :]
+            self._path = planned_path(self._origin, (self.leg, *onward))
         return self._path
 
     def redirect(self, center: Array, t: float) -> None:
@@ -132,6 +135,7 @@ class Route:
         else:
             (self._braking, rest), self.legs = self.foresee(center, t)
             self._set_off(self._braking.target(rest).position, rest)
+            self._diverted = True
 
     def foresee(self, center: Array, t: float) -> tuple[Braking, tuple[Leg, ...]]:
         """Plan what `redirect` would do at `t`, and change nothing.
@@ -150,9 +154,8 @@ class Route:
                 return (paced, rest), self._planner.divert(paced.target(rest).position, self.legs, self.index, center)
             except NoWay as error:
                 failure = error
-        place = f"({', '.join(f'{value:g}' for value in center)})"
-        where = f"to {place}" if failure.leg == self.index else f"from {place} on to waypoint {failure.leg + 1}"
-        raise NoWay(f"there is no way {where}: {failure}", failure.leg)
+        place = ", ".join(f"{value:g}" for value in center)
+        raise NoWay(f"there is no way to ({place}): {failure}", self.index)
 
     def progress(self, t: float, state: Array) -> bool:
         """Move on if the leg is over, given the state (N, 2d). Says whether it timed out instead."""
@@ -167,6 +170,7 @@ class Route:
         elif not (self._settled(t, state) if self.leg.duration is None else overdue):
             return overdue
         elif self.index + 1 < len(self.legs):
+            self._rejoin()
             self.index += 1
             self._set_off(self.target(t).position, t)
         else:
@@ -189,6 +193,14 @@ class Route:
                 "Raise `timeout` or `tolerance`, or give a `duration`."
             )
         return " ".join([found, *causes])
+
+    def _rejoin(self) -> None:
+        """Plan from a goto's place on to the next waypoint."""
+        if self._diverted and self._planner is not None:
+            try:
+                self.legs, self._diverted = self._planner.plan(self.leg.points, self.legs, self.index + 1), False
+            except NoWay as error:
+                raise NoWay(f"after the goto there is no way on to waypoint {error.leg + 1}: {error}") from None
 
     def _set_off(self, origin: Array, t: float, leg: Leg | None = None) -> None:
         leg = leg or self.legs[self.index]

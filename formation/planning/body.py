@@ -61,6 +61,13 @@ class Body:
         """Agents among which is always the one with the greatest speed, and the greatest acceleration."""
         return _corners(self.b if self.growth > 0 else self.a) if self.similar else ALL
 
+    @cached_property
+    def reach(self) -> Array:
+        """The distance (N,) that each keeps from the solids. One that has less at either end only comes no closer."""
+        ends = np.concatenate(self.formations(np.stack([self.first, self.last])))
+        has = self.space.clearance(ends[:, None], self.space.reach.max()).reshape(2, -1).min(axis=0)
+        return np.minimum(self.space.reach, has) - ROUNDING
+
     def outline(self, blend: float) -> tuple[Indices, float]:
         """The outermost agents of the first shape (0) or the last (1), and how far in m others are outside them."""
         return self._outlines[int(blend)]

@@ -1,17 +1,16 @@
 """Give legs their references. One planner serves all the runs of a comparison, and makes each plan once."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
-import numpy as np
-
-from formation.arrays import Array, lengths
-from formation.planning.body import turned, wrapped
+from formation.arrays import Array
+from formation.planning.body import turned
 from formation.planning.chain import Stretch, smooth
 from formation.planning.space import Space
 from formation.planning.spline import Spline, Trajectory
-from formation.planning.ways import Way, Wayfinder
+from formation.planning.ways import Way, Wayfinder, require_free
 from formation.route import Crossing, Leg, NoWay
 
 _KEPT_PLANS = 32
@@ -56,58 +55,63 @@ class Planner:
         return (*legs[:first], *planned, *legs[last + 1 :])
 
     def divert(self, origin: Array, legs: Sequence[Leg], index: int, center: Array) -> tuple[Leg, ...]:
-        """The legs after a goto: number `index` goes from `origin` to `center`, and the next sets off there."""
-        leg, way = legs[index], center - origin.mean(axis=0)
+        """The legs after a goto: number `index` goes from `origin` to `center`. The next is not yet planned anew."""
+        leg, (east, north) = legs[index], (center - origin.mean(axis=0))[:2]
         shape = origin if leg.is_show else leg.points
-        headings = [leg.heading]
-        if self.forward and lengths(way[:2]) > self.space.comfort:
-            headings.insert(0, math.atan2(way[1], way[0]))
-        for heading in headings:
+        turns = self.forward and math.hypot(east, north) > self.space.comfort
+        for heading in (math.atan2(north, east), leg.heading) if turns else (leg.heading,):
             points = turned(shape - shape.mean(axis=0), heading - leg.heading) + center
-            diverted = list(legs)
-            diverted[index] = replace(
-                leg, points=points, heading=heading, turn=0.0, duration=None, stop=True, reference=None
-            )
-            if heading != leg.heading and index + 1 < len(legs):
-                diverted[index + 1] = replace(
-                    legs[index + 1], turn=float(wrapped(np.array(legs[index + 1].heading - heading)))
-                )
+            moved = replace(leg, points=points, heading=heading, turn=0.0, duration=None, stop=True, reference=None)
+            diverted = [*legs[:index], moved, *legs[index + 1 :]]
+            if turns and index + 1 < len(legs):
+                onward = legs[index + 1]
+                diverted[index + 1] = replace(onward, turn=math.remainder(onward.heading - heading, math.tau))
             try:
-                return self.plan(points, self.plan(origin, diverted, index), index + 1)
+                with _blaming(index):
+                    require_free(self.space, points, "would end", self.space.margin)
+                return self.plan(origin, diverted, index)
             except NoWay as error:
                 failure = error
         raise failure
 
     def _trajectory(self, origin: Array, legs: Sequence[Leg], first: int) -> Planned:
-        ways: list[Way] = []
-        for before, leg in zip([origin, *(leg.points for leg in legs)], legs, strict=False):
-            finder = Wayfinder(
-                self.space, leg.speed or self.speed, self.acceleration, leg.heading if self.forward else None
-            )
-            try:
-                ways.append(finder.find(before, leg.points, leg.turn))
-            except NoWay as error:
-                raise NoWay(str(error), first + len(ways)) from None
-
-        splines: list[Spline] = []
-        arrivals, pending = [0.0] * len(legs), list[tuple[int, Stretch]]()
-
-        def come_to_rest() -> None:
-            if pending:
-                spline, passes = smooth([stretch for _, stretch in pending], self.acceleration)
-                for (index, _), seconds in zip(pending, [*passes[:-1], spline.duration], strict=True):
-                    arrivals[index] = sum(earlier.duration for earlier in splines) + float(seconds)
-                splines.append(spline)
-                pending.clear()
-
-        for index, (leg, way) in enumerate(zip(legs, ways, strict=True)):
-            for line, file in zip(way.lines, [*way.files, None], strict=True):
-                stretch = Stretch(way.body, line, leg.speed or self.speed)
-                pending += [(index, stretch)] * (len(stretch.poses) > 1)
-                if file is not None or len(stretch.poses) == 1:
-                    come_to_rest()
-                    splines += [file] if file else []
-                    arrivals[index] = sum(spline.duration for spline in splines)
-        come_to_rest()
+        ways, speeds = list[Way](), [leg.speed or self.speed for leg in legs]
+        for index, (leg, speed) in enumerate(zip(legs, speeds, strict=True)):
+            finder = Wayfinder(self.space, speed, self.acceleration, leg.heading if self.forward else None)
+            with _blaming(first + index):
+                ways.append(finder.find(legs[index - 1].points if index else origin, leg.points, leg.turn))
+        splines, arrivals = _splines(ways, speeds, self.acceleration)
         trajectory = Trajectory(origin, legs[-1].points, splines)
         return trajectory, [*arrivals[:-1], trajectory.duration], [way.crossing for way in ways]
+
+
+def _splines(ways: list[Way], speeds: list[float], acceleration: float) -> tuple[list[Spline], list[float]]:
+    """The splines of successive ways, and when each way ends. They rest at a file, and where one goes nowhere."""
+    splines, arrivals, moving = list[Spline](), [0.0] * len(ways), dict[int, Stretch]()
+
+    def elapsed() -> float:
+        return sum(spline.duration for spline in splines)
+
+    for index, (way, speed) in enumerate(zip(ways, speeds, strict=True)):
+        for line, file in zip(way.lines, [*way.files, None], strict=True):
+            if len((stretch := Stretch(way.body, line, speed)).poses) > 1:
+                moving[index] = stretch
+            if moving and (file or index not in moving or index == len(ways) - 1):
+                spline, passes = smooth(list(moving.values()), acceleration)
+                for passed, seconds in zip(moving, passes, strict=True):
+                    arrivals[passed] = elapsed() + float(seconds)
+                splines.append(spline)
+                moving = {}
+            if file:
+                splines.append(file)
+            arrivals[index] = elapsed()
+    return splines, arrivals
+
+
+@contextmanager
+def _blaming(leg: int) -> Iterator[None]:
+    try:
+        yield
+    except NoWay as error:
+        error.leg = leg
+        raise

@@ -83,10 +83,12 @@ class _Graph:
         pairs = np.sort(np.column_stack([nodes[:-1], nodes[1:]]), axis=1)
         blocked = self._check(np.searchsorted(self._keys, pairs[:, 0] * self._matrix.shape[0] + pairs[:, 1]))
         if len(blocked):
-            unchecked, failed = np.flatnonzero(self._unchecked), self._edges[blocked]
-            others = self._edges[unchecked]
-            alike = np.isin(self.place[others], self.place[failed]).all(axis=1) | np.isin(others, failed).any(axis=1)
-            self._check(unchecked[alike & ~np.isin(others, self._cramped).any(axis=1)])
+            failed, cramped = np.zeros((2, len(self.poses)), bool)
+            failed[self._edges[blocked]], cramped[self._cramped] = True, True
+            suspect, unchecked = np.isin(self.place, self.place[failed]), np.flatnonzero(self._unchecked)
+            one, other = self._edges[unchecked].T
+            alike = (suspect[one] & suspect[other]) | failed[one] | failed[other]
+            self._check(unchecked[alike & ~cramped[one] & ~cramped[other]])
         return not len(blocked)
 
     def polylines(self, nodes: Indices) -> list[Array]:

@@ -63,11 +63,7 @@ def no_worse(body: Body, new: Array, old: Array) -> bool:
 
 
 def _agents_clear(body: Body, start: Array, end: Array) -> bool:
-    """An agent that is within its margin at either end of the leg only has to come no closer."""
-    space, far = body.space, float(body.space.reach.max())
-    at_ends = body.formations(np.stack([body.first, body.last]))
-    has = space.clearance(at_ends.reshape(-1, 1, at_ends.shape[2]), far).reshape(2, -1).min(axis=0)
-    need = np.minimum(space.reach, has) - ROUNDING
+    space, need, far = body.space, body.reach, float(body.space.reach.max())
     (steps,), _ = _steps(body, start[None], end[None], space.slack / 4)
     path = body.formations(np.linspace(start, end, steps + 1))
     for batch in np.array_split(np.arange(steps), min(steps, 1 + steps * len(need) // 300)):  # to give up early

@@ -50,8 +50,8 @@ class Wayfinder:
     heading: float | None
 
     def find(self, origin: Array, points: Array, turn: float) -> Way:
-        _require_free(self.space, points, "would end")
-        _require_free(self.space, origin, "starts")
+        require_free(self.space, points, "would end")
+        require_free(self.space, origin, "starts")
         lift = _lift(self.space, origin, points)
         way = self._between(fitted_bodies(origin, points, self.space, turn), lift)
         if self.heading is not None:
@@ -141,15 +141,17 @@ class Wayfinder:
         return [file(origin, points, self.space, self.speed, self.acceleration) for origin, points in gaps]
 
 
-def _require_free(space: Space, points: Array, verb: str) -> None:
-    touching = space.clearance(points[:, None], space.reach.max()) < np.maximum(space.radius - ROUNDING, ROUNDING)
+def require_free(space: Space, points: Array, verb: str, margin: float = 0.0) -> None:
+    """Raise `NoWay` if a body at the points (N, d) is within `margin` m of a solid."""
+    need = space.radius + margin
+    touching = space.clearance(points[:, None], space.reach.max()) < np.maximum(need - ROUNDING, ROUNDING)
     if not touching.any():
         return
     agent = int(touching.argmax())
     distances = [obstacle.distance(points[agent : agent + 1])[0] for obstacle in space.obstacles]
-    if min(distances, default=math.inf) <= space.radius[agent]:
-        raise NoWay(f"agent {agent + 1} {verb} in obstacle {np.argmin(distances) + 1}")
-    raise NoWay(f"agent {agent + 1} {verb} outside the arena, or against its edge")
+    inside = min(distances, default=math.inf) <= need[agent]
+    where = f"in obstacle {np.argmin(distances) + 1}" if inside else "outside the arena"
+    raise NoWay(f"agent {agent + 1} {verb} {where}, or too close to {'it' if inside else 'its edge'}")
 
 
 def _lift(space: Space, origin: Array, points: Array) -> Array:

@@ -126,12 +126,18 @@ def _try_gotos(mission: Mission, world: World, planner: Planner, findings: Findi
     numbers = sorted(
         (index for index, event in enumerate(mission.events) if event.goto), key=lambda i: mission.events[i].at
     )
-    route, t = Route(world.start, world.legs, replace(planner, wait=None)), 0.0
-    for number, goto in zip(numbers, (event for event in world.events if isinstance(event, GoTo)), strict=True):
-        while not route.arrived and (t := max(t, min(route.due, route.quiet_until)) + 1e-6) < goto.at:
-            route.progress(t, route.target(t).state)
-        t = goto.at
+    route = Route(world.start, world.legs, replace(planner, wait=None))
+    gotos = [event for event in world.events if isinstance(event, GoTo)]
+    _keep_up(route, 0.0, gotos[0].at if gotos else 0.0)
+    for number, goto, until in zip(numbers, gotos, [*(later.at for later in gotos[1:]), math.inf], strict=False):
         try:
-            route.redirect(goto.center, t)
+            route.redirect(goto.center, goto.at)
+            _keep_up(route, goto.at, until)
         except NoWay as error:
             findings.refuse(("events", number, "goto"), str(error), "Choose another place")
+            return
+
+
+def _keep_up(route: Route, t: float, until: float) -> None:
+    while not route.arrived and (t := max(t, min(route.due, route.quiet_until)) + 1e-6) < until:
+        route.progress(t, route.target(t).state)
