@@ -106,7 +106,7 @@ def growth() -> Iterator[Row]:
             plan = planner(
                 keys | {"maneuver": {"speed": 3}, "leaders": [1], "controllers": {"ren": {"graph": "formation"}}}
             )
-            world, seconds = timed(plan)
+            world, seconds = timed(plan, 3)
             reference = world.legs[0].reference
             _, flying = timed(lambda: [reference.at(t) and None for t in np.arange(10, 12, 0.005)])  # noqa: B023
             tracemalloc.start()
@@ -120,7 +120,7 @@ def growth() -> Iterator[Row]:
 
 
 def real_time() -> Iterator[Row]:
-    keys = {"controllers": {"hlqr": {"clusters": {"max_size": 18}}}, "disturbances": []}
+    keys = {"controllers": {"hlqr": {"clusters": {"max_size": 18}}}}
     flight = Comparison(make_plan(load_mission("ten-thousand", overrides=keys))).flight("hlqr")
     _, seconds = timed(lambda: [flight.step() for _ in range(400)])
     yield "10,000 agents maneuver under hlqr at 100 Hz: times real time", flight.simulator.t / seconds, ">=", 1
