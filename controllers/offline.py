@@ -18,7 +18,7 @@ from controllers.limits import ADP_STATES
 from controllers.weights import Objective
 from learning import LearningError, Samples
 from learning.cluster import Learner, LocalGain, LocalProblem, learn_local_gain
-from learning.records import RecordFit, fit_record
+from learning.identify import RecordFit, fit_record
 from learning.samples import Array, Intervals
 
 
@@ -57,9 +57,9 @@ def learn_hierarchical(
     if len(samples) != len(objective.state_sizes):
         raise DesignError(f"there are {len(samples)} records, but the graph has {len(objective.state_sizes)} agents")
     sizes = enumerate(zip(samples, objective.state_sizes, objective.input_sizes, strict=True), start=1)
-    fits = [_fit_agent(record, number, n, m, learner, window) for number, (record, n, m) in sizes]
     if learner == "adp" and not all(np.array_equal(record.t, samples[0].t) for record in samples):
         raise LearningError("adp needs all agents sampled at the same times: resample them, or use `identify`")
+    fits = [_fit_agent(record, number, n, m, learner, window) for number, (record, n, m) in sizes]
     shape = int(objective.input_sizes.sum()), int(objective.state_sizes.sum())
     first = None if first_gain is None else as_matrix("first_gain", first_gain, *shape)
     problems = [
@@ -69,7 +69,7 @@ def learn_hierarchical(
     results = list((map if executor is None else executor.map)(learn_local_gain, problems))
     local_gains = [_accepted(*pair, learner) for pair in zip(hierarchy.clusters, results, strict=True)]
     gain = algorithm_1(hierarchy, lambda _: local_gains)
-    estimates = tuple(Agent(one.estimates.A[0], one.estimates.B[0]) for one in fits)
+    estimates = tuple(Agent(*one.model) for one in fits)
     iterations, errors = zip(*((len(result.changes), result.validation_error) for result in results), strict=True)
     return Learned(localized(plant(estimates), objective, hierarchy, gain, hops), estimates, iterations, errors)
 
@@ -96,22 +96,21 @@ def _fit_agent(samples: Samples, number: int, n: int, m: int, learner: Learner, 
             f"agent {number} has {n} states and {m} inputs in the objective, "
             f"but {samples.x.shape[1]} and {samples.u.shape[1]} in its samples"
         )
-    return fit_record(samples.intervals(), window or min(max(len(samples.t) // 17, 3), 60), learner)
+    if fit := fit_record(samples.intervals(), window or min(max(len(samples.t) // 17, 3), 60), learner):
+        return fit
+    raise LearningError(
+        f"agent {number}: too little excitation to determine its model. "
+        "Record for longer, with a random signal added to each of its inputs."
+    )
 
 
 def local_problem(
     cluster: Cluster, fits: Sequence[RecordFit], learner: Learner, accuracy: float, first_gain: Array | None
 ) -> LocalProblem:
     """What a cluster learns from, given its own members' fits, and for adp a gain that stabilizes it."""
-    for member, one in zip(cluster.members, fits, strict=True):
-        if not (one.estimates.determined[0] and one.held_out.determined[0]):
-            raise LearningError(
-                f"agent {member + 1}: too little excitation to determine its model. "
-                "Record for longer, with a random signal added to each of its inputs."
-            )
-    held_out = stack([Agent(one.held_out.A[0], one.held_out.B[0]) for one in fits])
+    held_out = stack([Agent(*one.held_out) for one in fits])
     if learner == "identify":
-        model = stack([Agent(one.estimates.A[0], one.estimates.B[0]) for one in fits])
+        model = stack([Agent(*one.model) for one in fits])
         return LocalProblem(cluster.Q, cluster.R, model, held_out, accuracy)
     if len(cluster.states) > ADP_STATES:
         raise DesignError(

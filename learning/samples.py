@@ -48,7 +48,7 @@ def concatenate(parts: Sequence[Intervals]) -> Intervals:
     return Intervals(h, x, rate, w, parts[0].exact)
 
 
-def smooth_means(t: Array, values: Array, degree: int = 3) -> Array:
+def smooth_means(t: Array, values: Array, degree: int = 5) -> Array:
     """The mean over each interval, (T, k), of a smooth signal read (T + 1, k) at times t: that of its spline."""
     from scipy.interpolate import make_interp_spline  # slow to load, and learning in flight does without
 
@@ -57,18 +57,11 @@ def smooth_means(t: Array, values: Array, degree: int = 3) -> Array:
     return np.tensordot(weights / 2, spline(t[:-1] + np.outer((nodes + 1) / 2, np.diff(t))), 1)
 
 
-def between(
-    t: Array, x: Array, w: Array, means: Array | None = None, kept: NDArray[np.bool_] | None = None
-) -> Intervals:
-    """The intervals between states x (T + 1, n), given the means of w (T, m) and, if known, of x.
-
-    Gaps are left out, and so are intervals that are not `kept`.
-    """
+def between(t: Array, x: Array, w: Array, means: Array | None = None) -> Intervals:
+    """The intervals, but for gaps, between states x (T + 1, n), given the means of w (T, m) and, if known, of x."""
     h, middle = np.diff(t), (x[1:] + x[:-1]) / 2 if means is None else means
     usable = h <= GAP * np.median(h)
-    return Intervals(h, middle, np.diff(x, axis=0) / h[:, None], w, means is not None)[
-        usable if kept is None else usable & kept
-    ]
+    return Intervals(h, middle, np.diff(x, axis=0) / h[:, None], w, means is not None)[usable]
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -100,4 +93,4 @@ class Samples:
         if self.held:
             return between(self.t, self.x, self.u[:-1])
         # adp amplifies errors of quadrature: on a diesel engine's model, cubics leave 1e-2 in K where these leave 1e-5.
-        return between(self.t, self.x, smooth_means(self.t, self.u, 5), smooth_means(self.t, self.x, 5))
+        return between(self.t, self.x, smooth_means(self.t, self.u), smooth_means(self.t, self.x))

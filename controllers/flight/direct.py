@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
+from contextlib import suppress
 
 import numpy as np
 
-from controllers.flight.estimates import Estimates
+from controllers.flight.estimates import FleetEstimates
 from controllers.flight.progress import Progress
 from controllers.flight.settings import BUDGET, Settings
 from controllers.flight.stages import Stage, UnstableGain, verified_gain
@@ -20,7 +21,7 @@ from formation.state import position, state_of
 from learning import LearningError
 from learning.adp import unknowns
 from learning.cluster import HELD_OUT_EVERY, LocalGain, LocalProblem, learn_local_gain
-from learning.records import fit_record
+from learning.identify import fit_record
 from learning.samples import Array, Intervals
 
 _WINDOW = 1.2
@@ -38,7 +39,7 @@ class DirectLearner:
         self,
         stages: Sequence[Stage],
         settings: Settings,
-        estimates: Estimates,
+        estimates: FleetEstimates,
         first_gain: Callable[[Indices], Array],
         executor: Executor | None,
     ) -> None:
@@ -141,11 +142,12 @@ class DirectLearner:
         zero, unit = np.zeros((self._d, self._d)), np.eye(self._d)
         known = np.block([[zero, unit, zero], [zero, np.nan * unit, np.nan * unit]])  # of [A B]: q̇ = v, wherever it is
         fits = [fit_record(record, self._window, "adp", known) for record in records]
-        try:
-            return local_problem(cluster, fits, "adp", self._settings.accuracy, self._first_gain(cluster.members))
-        except LearningError:
-            progress.result = LocalGain(None, objection="its samples do not determine a gain")
-            return None
+        progress.result = LocalGain(None, objection="its samples do not determine a gain")
+        if len(determined := [fit for fit in fits if fit]) == len(fits):
+            with suppress(LearningError):
+                first = self._first_gain(cluster.members)
+                return local_problem(cluster, determined, "adp", self._settings.accuracy, first)
+        return None
 
     def _held(self, cluster: Cluster) -> int:
         return len(self._samples) - int(self._valid_from[cluster.members].max())

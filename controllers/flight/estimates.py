@@ -14,7 +14,7 @@ _FIRST_LOOK = 0.1
 """Seconds, but no more than ten samples, before a fleet that probes first works out its model."""
 
 
-class Estimates:
+class FleetEstimates:
     def __init__(self, cost: Cost, settings: Settings) -> None:
         count, period, self._cost, self._settings = len(cost.leaders), settings.period, cost, settings
         self.estimator = ModelEstimator(

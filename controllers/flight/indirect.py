@@ -3,7 +3,7 @@
 import math
 
 from controllers.flight.cautious import ROUNDING, Design, cautious_design, proves_lighter, relative_change
-from controllers.flight.estimates import Estimates
+from controllers.flight.estimates import FleetEstimates
 from controllers.flight.progress import Progress
 from controllers.flight.settings import BUDGET, Settings
 from controllers.flight.stages import Stage
@@ -18,7 +18,7 @@ So their number grows only with the logarithm of the time."""
 
 
 class IndirectLearner:
-    def __init__(self, settings: Settings, estimates: Estimates) -> None:
+    def __init__(self, settings: Settings, estimates: FleetEstimates) -> None:
         self._settings, self._estimates = settings, estimates
         self._design: Design | None = None
         self._model: Model | None = None

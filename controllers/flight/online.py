@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from concurrent.futures import Executor
 
 from controllers.flight.direct import DirectLearner
-from controllers.flight.estimates import Estimates
+from controllers.flight.estimates import FleetEstimates
 from controllers.flight.indirect import IndirectLearner
 from controllers.flight.probing import Dither, Probing
 from controllers.flight.progress import Progress
@@ -27,7 +27,7 @@ class OnlineLearner:
         """`stages` has one entry for each waypoint."""
         self.settings, self._stages, cost = settings, stages, stages[0].cost
         shape = len(cost.leaders), cost.dimensions
-        self.estimates = Estimates(cost, settings)
+        self.estimates = FleetEstimates(cost, settings)
         self._probing, self._dither = Probing(shape, settings), Dither(shape, settings)
         self.method: DirectLearner | IndirectLearner = IndirectLearner(settings, self.estimates)
         if settings.learner == "adp":
@@ -93,7 +93,7 @@ class OnlineLearner:
         settings, model, dither = self.settings, self.model, None
         assert model is not None
         if settings.unmeasured and self.explore_time < (settings.budget or BUDGET) - INSTANT:
-            dither = self._dither.force(self.estimates.estimator.filter, model)
+            dither = self._dither.force(self.estimates.estimator.filter.gusts, model)
             self.explore_time += settings.period * (dither is not None)
         feedforward = Feedforward(model.mass, model.damping) if settings.feedforward else None
         return Command(self.gain, dither, feedforward=feedforward, estimate=None if settings.exact else estimate)

@@ -7,7 +7,7 @@ from formation.agents import saturate
 from formation.arrays import Array, times
 from formation.control import Estimate, Observation
 from formation.estimation import Model
-from formation.estimation.kalman import KalmanFilter
+from formation.estimation.gusts import Gusts
 from formation.estimation.matrices import diagonal
 from formation.state import position, velocity
 from formation.streams import stream
@@ -92,12 +92,12 @@ class Dither:
         self._pitch = np.linspace(0.9, 1.1, shape[1])  # unlike, so that the axes can be told apart
         self._limit = np.inf if settings.max_force is None else settings.max_force / 2 / np.sqrt(shape[1])
 
-    def force(self, kalman: KalmanFilter, model: Model) -> Array | None:
+    def force(self, gusts: Gusts, model: Model) -> Array | None:
         """u (N, d); or None once all masses are known well enough."""
         if not (unsure := model.uncertainty.max(axis=1) > _ENOUGH * self._settings.accuracy).any():
             return None
-        rate = np.maximum(kalman.bandwidth, 1.0)
-        acceleration = np.minimum(_DITHER * kalman.gustiness, _SWAY * rate**2)
+        rate = np.maximum(gusts.bandwidth, 1.0)
+        acceleration = np.minimum(_DITHER * gusts.unfollowed, _SWAY * rate**2)
         amplitude = np.minimum(acceleration * diagonal(model.light_mass).mean(axis=1), self._limit)
         self._phase += self._settings.period * rate[:, None] * self._pitch
         return (amplitude * unsure)[:, None] * np.cos(self._phase)

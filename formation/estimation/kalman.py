@@ -2,73 +2,48 @@
 
 With B = M⁻¹, D = M⁻¹C, and w the applied force plus the measured disturbance,
 
-    q̇ = v,    v̇ = B w − D v + a,    ä = −ȧ / τ + white noise,
+    q̇ = v,    v̇ = B w − D v + a,
 
 where a is the acceleration that unmeasured forces cause. The filter's state is q and v; then a and ȧ, if some force
 may be unmeasured; then, if the model is to be learned, the coordinates of B and D, which makes it an extended filter.
-Wind is smooth, so a has a rate: were it a random walk, a controller that cancels it would seem to move a heavy agent.
 """
 
 import math
 
 import numpy as np
 
-from formation.arrays import Array, Indices, Mask, lengths, squared_lengths, times
+from formation.arrays import Array, Mask, lengths, times
 from formation.control import Estimate, Observation
-from formation.estimation.matrices import diagonal, from_coordinates, sensitivity, step_response
+from formation.estimation.gaussian import Gaussian
+from formation.estimation.gusts import FORCE, GUST, Gusts, first_rate
+from formation.estimation.matrices import from_coordinates, sensitivity, step_response
 from formation.route import INSTANT
 from formation.sensors import Sensors
 from formation.state import velocity
 
-_FORCE, _CHANGE, _GUST = 1.0, 0.6, 1.0
-"""First guesses of an unmeasured force: its size in N, its rate in N/s, and the seconds for which a rate lasts."""
-_CALM = 0.2
-"""Once the first guess is outlived, the process noise falls no faster than this, in 1/s: a lull is not yet a calm."""
 _SPEED = 1.0
 """The standard deviation of a velocity, in m/s, where the filter starts in mid-flight with no reading of it."""
-_ROUNDING = 1e-12
-"""The noise of an exact reading, in m or m/s. Also the share that is added to the variances from which others are
-worked out, to outweigh rounding: the covariance stays positive definite although it spans twenty decades."""
 _INTEGRATION = 1e-8
 """The relative error of a step of the simulation itself."""
-_UNDERWEIGHT = 1e-10
-"""No reading cuts a variance to less than this share, or rounding would outweigh what is left."""
 _MEMORY, _ALARM = 8, 6.0
 """The innovations' moving mean spans this many samples, and is a surprise beyond this many standard deviations."""
 
 
-def _first_rate(inverse_mass: Array) -> Array:
-    """The first guess of ȧ. An agent under a kilogram is small, and catches less wind."""
-    return _CHANGE * np.minimum(inverse_mass, 1)
+class KalmanFilter(Gaussian):
+    gusts: Gusts
 
-
-class KalmanFilter:
     def __init__(self, shape: tuple[int, ...], sensors: Sensors, period: float, unmeasured: bool, learns: bool) -> None:
         """For readings of N agents in d dimensions, `shape` = (N, d), every `period` seconds."""
         count, d = shape
         ends = np.cumsum([0, d, d, d * unmeasured, d * unmeasured, d * (d + 1) // 2 * learns, d * d * learns])
         self.q, self.v, self.a, self.a_rate, self.B, self.D = map(slice, ends.tolist(), ends[1:].tolist())
         self.model = slice(self.B.start, self.D.stop)
-        self.mean, self.covariance = np.zeros((count, ends[-1])), np.zeros((count, ends[-1], ends[-1]))
-        self.intensity: Array = np.zeros(count)
-        """The spectral density of ä, in (m/s⁴)² s."""
-        self.bandwidth = np.zeros(count)
-        """The rate, in 1/s, at which the estimate of a forgets."""
+        super().__init__(count, ends[-1])
         self._sensors, self._period, self._unmeasured, self._learns = sensors, period, unmeasured, learns
         self._d, self._t = d, -np.inf
         self._exact = sensors.velocity and not sensors.noisy
-        self._drift, self._trend = np.zeros((count, d * (1 + sensors.velocity))), np.zeros(shape)
+        self._drift = np.zeros((count, d * (1 + sensors.velocity)))
         self._change, self._pushes = np.zeros(count), np.zeros(count)
-
-    @property
-    def variance(self) -> Array:
-        """The covariance's diagonal (N, n), as a view that can be written to."""
-        return diagonal(self.covariance)
-
-    @property
-    def gustiness(self) -> Array:
-        """By how much (N,) a may change, in m/s², before the filter follows. It falls to zero in a steady wind."""
-        return np.sqrt(self.intensity / (self.bandwidth + 1 / _GUST) ** 3)
 
     def matrix(self, part: slice) -> Array:
         """The estimate (N, d, d) of `B` or `D`."""
@@ -79,7 +54,7 @@ class KalmanFilter:
         x = self.mean
         state = x[:, : self.v.stop].copy()
         if mass is None or not self._unmeasured:
-            return Estimate(state, np.zeros(self._trend.shape))
+            return Estimate(state, np.zeros((len(x), self._d)))
         return Estimate(state, times(mass, x[:, self.a] + self._period / 2 * x[:, self.a_rate]))
 
     def follows(self, seen: Observation) -> bool:
@@ -94,24 +69,16 @@ class KalmanFilter:
         if seen.t > INSTANT:
             self.mean[:, self.v] = velocity(seen.readings) if sensors.velocity else 0
             self.variance[:, self.v] = (sensors.velocity_noise if sensors.velocity else _SPEED) ** 2
-        self.variance[:, self.a] = (_FORCE * inverse_mass[:, None]) ** 2
-        self.variance[:, self.a_rate] = _first_rate(inverse_mass)[:, None] ** 2
-        self.intensity = 2 * _first_rate(inverse_mass) ** 2 / _GUST
-        self._strongest, self._started = self.intensity.copy(), seen.t
+        self.variance[:, self.a] = (FORCE * inverse_mass[:, None]) ** 2
+        self.variance[:, self.a_rate] = first_rate(inverse_mass)[:, None] ** 2
+        self.gusts = Gusts(inverse_mass, self._d, self._period)
         self._varying = seen.disturbance
-        self._drift[:] = self._trend[:] = 0
-
-    def rescale_wind(self, agents: Indices, before: Array, after: Array) -> None:
-        """The size of B has changed, and so has the acceleration that a given wind causes."""
-        factor = _first_rate(after) / _first_rate(before)
-        self.intensity[agents] *= factor**2
-        self._strongest[agents] *= factor**2
+        self._drift[:] = 0
 
     def advance(self, seen: Observation, B: Array, D: Array) -> Mask:
         """Take in the next sample. Returns the agents (N,) that have surprised the filter beyond doubt."""
         self._t = seen.t
-        self.covariance += self.covariance.mT  # what rounding leaves unsymmetric would stay while the rest shrinks
-        self.covariance /= 2
+        self.symmetrize()
         self._add_noise(seen, B, D, self._predict(seen.force + seen.mean_disturbance, B, D))
         predicted, doubt = self.mean.copy(), self.variance[:, self.v].copy()
         innovations = [self.correct(self.q, seen.readings[:, self.q], self._sensors.position_noise**2)]
@@ -120,34 +87,13 @@ class KalmanFilter:
         if self._sensors.velocity:
             innovations.append(self.correct(self.v, velocity(seen.readings), self._sensors.velocity_noise**2))
         if self._unmeasured:
-            self._tune((self.mean - predicted)[:, self.v], doubt)
+            rise = self.gusts.tune((self.mean - predicted)[:, self.v], doubt, self.variance[:, self.v])
+            # What was learned while the wind was thought weaker was trusted too much.
+            self.covariance[:, self.model, self.model] *= rise[:, None, None]
         self._drift += (np.hstack(innovations) - self._drift) / _MEMORY
         if (surprised := np.abs(self._drift).max(axis=1) > _ALARM / math.sqrt(2 * _MEMORY - 1)).any():
             self._recover(surprised, predicted, seen.readings)
         return surprised
-
-    def correct(
-        self, part: slice, reading: Array, noise: Array | float, agents: Indices | slice = slice(None)
-    ) -> Array:
-        """Kalman's update for a reading of `part` with variance `noise`. Returns the standardized innovations.
-
-        The entries are taken one at a time, which needs no inverse.
-        """
-        rows, innovations = self.covariance[agents, part].copy(), reading - self.mean[agents, part]
-        noise = noise + _UNDERWEIGHT * np.abs(diagonal(rows[:, :, part])) + _ROUNDING**2
-        for k, entry in enumerate(range(part.start, part.stop)):
-            deviation = np.sqrt(np.abs(rows[:, k, entry]) + noise[:, k])
-            rows[:, k] /= deviation[:, None]
-            innovations[:, k] /= deviation
-            if entry + 1 < part.stop:
-                shared = rows[:, k, entry + 1 : part.stop]
-                innovations[:, k + 1 :] -= shared * innovations[:, k, None]
-                rows[:, k + 1 :] -= shared[:, :, None] * rows[:, k, None]
-        columns = np.ascontiguousarray(rows.mT)
-        self.mean[agents] += times(columns, innovations)
-        self.variance[agents] *= 1 + _ROUNDING
-        self.covariance[agents] -= columns @ rows
-        return innovations
 
     def _predict(self, w: Array, B: Array, D: Array) -> Array:
         """Gives Δv. Exact for a held force; and whatever its shape, Δv = h (B w + a) − D Δq holds for its mean."""
@@ -176,9 +122,9 @@ class KalmanFilter:
         F += np.eye(moved, x.shape[1])
         x[:, self.q] += dq
         x[:, self.v] += dv
-        self._transform(slice(moved), F)
+        self.propagate(slice(moved), F)
         if self._unmeasured:
-            fading = math.exp(-h / _GUST)
+            fading = math.exp(-h / GUST)
             x[:, self.a_rate] *= fading
             P[:, self.a_rate] *= fading
             P[:, :, self.a_rate] *= fading
@@ -201,17 +147,8 @@ class KalmanFilter:
         self.covariance[:, : self.v.stop, : self.v.stop] += slip[:, None, None] * direction @ direction.mT
         self._change, self._varying = change, varying
         variance[:, self.v] += (_INTEGRATION * h * self._pushes[:, None]) ** 2
-        variance[:, self.a] += h**3 / 12 * self.intensity[:, None]
-        variance[:, self.a_rate] += h * self.intensity[:, None]
-
-    def _transform(self, part: slice, F: Array) -> None:
-        """The covariance once `part` of the state has become F x."""
-        P = self.covariance
-        rows = F @ P
-        corner = rows @ F.mT
-        diagonal(corner)[:] += _ROUNDING * times(F * F, self.variance)
-        P[:, part], P[:, :, part] = rows, rows.mT
-        P[:, part, part] = corner
+        variance[:, self.a] += h**3 / 12 * self.gusts.intensity[:, None]
+        variance[:, self.a_rate] += h * self.gusts.intensity[:, None]
 
     def _relinearize(self, correction: Array) -> None:
         """Treat a correction of q as a move, on which drag acted too. The filter is then linear in v + D q.
@@ -224,26 +161,7 @@ class KalmanFilter:
         F[:, :, self.D] = sensitivity(-dq, self._d**2)
         self.mean[:, self.v] += times(F, correction)
         F[:, :, self.v] = np.eye(self._d)
-        self._transform(self.v, F)
-
-    def _tune(self, correction: Array, before: Array) -> None:
-        """Adapt the process noise until the corrections of v are white, as an optimal filter's are (Mehra, 1970).
-
-        Too little, and they run the same way, so that their moving mean is large. Too much, and they cancel. The
-        noise changes by a few e-folds at most in a time constant of the filter: any faster, and it would overshoot.
-        """
-        gained = np.maximum(before - self.variance[:, self.v], 1e-300)
-        weight = np.maximum((gained / before).mean(axis=1) / 3, 1e-9)
-        self._trend += weight[:, None] * (np.clip(correction / np.sqrt(gained), -_ALARM, _ALARM) - self._trend)
-        excess = squared_lengths(self._trend) / self._d * (2 - weight) / weight - 1
-        fall = self._period * (_CALM + 5 / (self._t - self._started))
-        growth = np.exp(np.maximum(weight * np.minimum(excess, 3), -fall))
-        self.intensity = np.maximum(self.intensity * growth, 1e-9 * self._strongest)
-        self.bandwidth = 2 * weight / self._period
-        # What was learned while the wind was thought weaker was trusted too much.
-        rise = np.maximum(self.intensity / self._strongest, 1)
-        self._strongest *= rise
-        self.covariance[:, self.model, self.model] *= rise[:, None, None]
+        self.propagate(self.v, F)
 
     def _recover(self, agents: Mask, predicted: Array, readings: Array) -> None:
         """The model has predicted these agents wrongly: take back this sample's update, and doubt their state."""
@@ -254,5 +172,5 @@ class KalmanFilter:
         speed = 2 * pushes * offset + offset**2 + (misses[:, self.v] ** 2).sum(axis=1)
         for part, variance in ((self.q, offset**2), (self.v, speed), (self.a, pushes**2 + speed)):
             self.variance[agents, part] += 2 * variance[:, None]
-        self.intensity[agents] = np.sqrt(self.intensity * self._strongest)[agents]
+        self.gusts.revive(agents)
         self._drift[agents] = 0

@@ -134,7 +134,7 @@ class ModelEstimator:
         if len(agents := np.flatnonzero((prior < self._prior / 2).any(axis=1))):
             precision = np.maximum(1 / prior[agents] - 1 / self._prior[agents], 1e-100)
             kalman.correct(kalman.model, np.zeros(1), 1 / precision, agents if len(agents) < len(size) else slice(None))
-            kalman.rescale_wind(agents, self._size[agents], size[agents])
+            kalman.gusts.rescale(agents, self._size[agents], size[agents])
             self._prior[agents], self._size[agents] = prior[agents], size[agents]
 
     def _seen(self, part: slice) -> tuple[Array, Array]:

@@ -5,7 +5,7 @@ from scipy import linalg
 from learning import LearningError, Samples
 from learning.adp import policy_iteration
 from learning.cluster import LocalProblem, learn_local_gain, validation_error
-from learning.records import fit_record
+from learning.identify import fit_record
 
 A, B = np.array([[0.0, 1, 0], [-2, -1, 1], [0, 0.5, -3]]), np.array([[0.0], [0.5], [2]])
 Q, R = np.diag([2.0, 1, 0]), np.array([[0.3]])
@@ -41,20 +41,15 @@ def test_policy_iteration_refuses_what_it_cannot_learn_from():
 
 
 def test_identification_is_accurate_at_a_coarse_period():
-    estimates = fit_record(record(0.1 * np.arange(200)).intervals(), 20, "identify").estimates
-    assert np.hstack([estimates.A[0], estimates.B[0]]) == pytest.approx(np.hstack([A, B]), abs=1e-7)
+    estimates = fit_record(record(0.1 * np.arange(200)).intervals(), 20, "identify").model
+    assert np.hstack(estimates) == pytest.approx(np.hstack([A, B]), abs=1e-7)
 
 
 def test_identification_skips_gaps_in_uneven_samples():
     full = record(np.cumsum(np.random.default_rng(0).choice([0.008, 0.01, 0.013], 900)))
     kept = np.r_[:300, 380:900]
-    estimates = fit_record(Samples(full.t[kept], full.x[kept], full.u[kept]).intervals(), 60, "identify").estimates
-    assert np.hstack([estimates.A[0], estimates.B[0]]) == pytest.approx(np.hstack([A, B]), abs=1e-3)
-
-
-def test_the_fit_measures_the_sensors_noise():
-    found = fit_record(record(0.01 * np.arange(6000), noise=1e-3, hold=20).intervals(), 30, "identify")
-    assert np.sqrt(found.noise) == pytest.approx(1e-3, rel=0.15)
+    estimates = fit_record(Samples(full.t[kept], full.x[kept], full.u[kept]).intervals(), 60, "identify").model
+    assert np.hstack(estimates) == pytest.approx(np.hstack([A, B]), abs=1e-3)
 
 
 def test_validation_measures_the_error_of_a_gain():
