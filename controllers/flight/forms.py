@@ -12,6 +12,8 @@ from learning.samples import Array
 
 TRAVEL = 10**0.5
 """Metres that a fleet is taken to move for each metre of its agents' own errors. The two then cost about the same."""
+_FAINT = 1e-5
+"""Estimates from exact sensors are right to six digits or more."""
 
 
 def formation_objective(cost: Cost) -> Objective:
@@ -26,6 +28,18 @@ def formation_objective(cost: Cost) -> Objective:
 def formation_plant(A: Array, B: Array) -> Plant:
     """The whole fleet's matrices, from the agents' A (N, 2d, 2d) and B (N, 2d, d)."""
     return Plant(block_diagonal(A), block_diagonal(B))
+
+
+def without_faint_coupling(A: Array, B: Array) -> tuple[Array, Array]:
+    """The agents with zeros for the couplings between axes that are only rounding, as exact estimates have them.
+
+    Axes that are wholly apart are designed and flown one by one, which is several times quicker.
+    """
+    d, A, B = B.shape[-1], A.copy(), B.copy()
+    for block in (A[:, d:, d:], B[:, d:]):
+        scale = np.sqrt(np.abs(np.einsum("nii->ni", block)))
+        block[np.abs(block) < _FAINT * scale[:, :, None] * scale[:, None]] = 0
+    return A, B
 
 
 def formation_gain(K: Array | sparse.csr_array, dimensions: int) -> MatrixGain:

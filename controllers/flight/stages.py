@@ -10,7 +10,14 @@ from controllers.agents import Plant
 from controllers.algorithm import algorithm_1
 from controllers.design import design
 from controllers.errors import DesignError
-from controllers.flight.forms import TRAVEL, formation_objective, formation_plant, maneuvers, translations
+from controllers.flight.forms import (
+    TRAVEL,
+    formation_objective,
+    formation_plant,
+    maneuvers,
+    translations,
+    without_faint_coupling,
+)
 from controllers.flight.stability import instability, verdict
 from controllers.gains import Gain
 from controllers.hierarchy import Clusters, Hierarchy, split
@@ -61,7 +68,6 @@ def verified_gain(
     notes: list[str],
     local_gains: Sequence[Array] | None = None,
     also: Sequence[Model] = (),
-    refine: bool = True,
 ) -> Gain:
     """The gain that `stage` asks for, on the model (A, B), if it is verified stable. Else the paper's, with a note.
 
@@ -73,14 +79,14 @@ def verified_gain(
         notes: What a user should be told is appended.
         local_gains: Each cluster's own optimal gain, if it was learned; by default it is designed on the model.
         also: Further models on which the gain must be stable.
-        refine: With False, a gain that will soon be replaced is spared the stage's refinement.
 
     Raises:
         UnstableGain: If the paper's gain is unstable too.
         ControlError: If there is no gain at all.
     """
+    A, B = without_faint_coupling(A, B)
     papers = papers_gain(A, B, stage, local_gains)
-    if better := _better_gain([(A, B), *also], stage, papers, period, notes, refine):
+    if better := _better_gain([(A, B), *also], stage, papers, period, notes):
         return better
     for index, model in enumerate([(A, B), *also]):
         if fault := instability(*model, papers, period, papers=index == 0):
@@ -99,10 +105,10 @@ def papers_gain(A: Array, B: Array, stage: Stage, local_gains: Sequence[Array] |
 
 
 def _better_gain(
-    models: Sequence[Model], stage: Stage, papers: Gain, period: float | None, notes: list[str], refine: bool
+    models: Sequence[Model], stage: Stage, papers: Gain, period: float | None, notes: list[str]
 ) -> Gain | None:
     """The local or refined gain, designed on the first of the `models` and verified on all, if there is one."""
-    refine = refine and stage.refine and (stage.hops is not None or len(stage.hierarchy.clusters) > 1)
+    refine = stage.refine and (stage.hops is not None or len(stage.hierarchy.clusters) > 1)
     if stage.hops is None and not refine:
         return None
 
@@ -152,7 +158,7 @@ def model_gain(fleet: Fleet, stage: Stage, period: float | None, notes: list[str
     """lqr or hlqr. The paper's gain flies even if it is unstable at this period, and the run's outcome says so."""
     model = fleet.state_space()
     papers = papers_gain(*model, stage)
-    return _better_gain([model], stage, papers, period, notes, refine=True) or papers
+    return _better_gain([model], stage, papers, period, notes) or papers
 
 
 def model_command(fleet: Fleet, stage: Stage, feedforward: bool, period: float | None, notes: list[str]) -> Command:

@@ -5,7 +5,7 @@ from scipy import linalg
 from controllers.flight import stability
 from controllers.flight.forms import formation_gain
 from controllers.flight.ren import ren_gain
-from controllers.flight.stages import Stage, UnstableGain, model_gain, verified_gain
+from controllers.flight.stages import Stage, UnstableGain, model_gain, papers_gain, verified_gain
 from missions.runner import prepare
 
 
@@ -80,3 +80,13 @@ def test_a_gain_must_be_stable_on_every_model_that_is_given():
     assert verified_gain(A, B, stage, 0.05, []).K == pytest.approx(model_gain(fleet, stage, None, []).K)
     with pytest.raises(UnstableGain, match=r"unstable at a control period of 0\.05 s\. Set simulation\.control_period"):
         verified_gain(A, B, stage, 0.05, [], also=[lighter])
+
+
+@pytest.mark.parametrize(("coupling", "kept"), [(1e-8, False), (1e-3, True)])
+def test_only_a_coupling_of_the_axes_that_is_rounding_is_dropped(coupling, kept):
+    fleet, stage = fleet_of(12, mass=2)
+    A, B = fleet.state_space()
+    B[:, 2, 1] = B[:, 3, 0] = coupling
+    K = verified_gain(A, B, stage, None, []).K
+    assert K[::2, 1::2].any() == kept
+    assert K == pytest.approx(papers_gain(A, B, stage).K, abs=1e-6)
