@@ -60,11 +60,15 @@ class Paced:
         """A copy that moves towards `rate` from `t` on, and when its target comes to rest: stopped, or at its end."""
         other = Paced(reference or self.reference, self.began, self._acceleration)
         other._readings, other._rates, other._slowed = self._readings.copy(), self._rates.copy(), self._slowed
-        rest = t
-        while 0 < other.seconds(rest) < other.reference.duration and (rate or any(other._rates[-3:])):
-            rest = self.began + (int((rest - self.began) / TICK + 1e-6) + 1) * TICK
+        rest, tick = t, int((t - self.began) / TICK)
+        while 0 < other.seconds(rest) < other.reference.duration and (rate or other._runs_after(tick)):
+            tick += 1
+            rest = self.began + tick * TICK
             other.steer(t, rest + TICK / 2, rate)
         return other, rest
+
+    def _runs_after(self, tick: int) -> bool:
+        return any(self._rates[min(tick + 1, len(self._rates) - 1) :])
 
     def _tick(self, rate: float) -> None:
         self._readings.append(self._readings[-1] + rate * TICK)

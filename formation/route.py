@@ -171,7 +171,7 @@ class Route:
             return overdue
         elif self.index + 1 < len(self.legs):
             self._rejoin()
-            self.index += 1
+            self.index, self._braking = self.index + 1, None
             self._set_off(self.target(t).position, t)
         else:
             self.arrived, self.deadline = True, math.inf

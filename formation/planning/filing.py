@@ -55,11 +55,9 @@ def _sequence(lanes: Lanes) -> tuple[list[int], list[Array]]:
 def _orders(lanes: Lanes) -> Iterator[list[int]]:
     """The nearest to the way out leaves first, and the farthest from the way in is filled first, as far as both can."""
     leaving, arriving = lanes.depths()
-    inner = lengths(lanes.points - lanes.points.mean(axis=0))
-    slope = np.linalg.lstsq(lanes.points - lanes.points.mean(axis=0), leaving - arriving - (leaving - arriving).mean())[
-        0
-    ]
-    for key in (leaving - arriving, lanes.points @ slope, -arriving, inner, leaving):
+    both, shape = leaving - arriving, lanes.points - lanes.points.mean(axis=0)
+    sweep = shape @ np.linalg.lstsq(shape, both - both.mean())[0]  # the same order, but along a straight front
+    for key in (both, sweep, -arriving, lengths(shape), leaving):
         yield np.argsort(key, kind="stable").tolist()
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import integrate, linalg
 
-from benchmarks.terrain import audit, box
+from benchmarks.terrain import audit, box, wall
 from formation.route import NoWay
 from missions import InputError, run_mission
 from missions.runner.comparison import Comparison
@@ -117,6 +117,30 @@ def test_gotos_are_planned_from_a_moving_target_and_the_route_goes_on():
     assert simulator.status == "ok"
     assert np.linalg.norm(h.mean(axis=1) - [0, 5], axis=1).min() < 1e-3
     np.testing.assert_allclose(simulator.route.path()[[0, -1]], [[0, 5], [6, 3]], atol=1e-9)
+
+
+@pytest.mark.parametrize("at", [0.4, 2.2, 3.1])
+def test_a_goto_may_meet_a_target_that_waits(at):
+    weak = {"agents": {"count": 4, "max_force": 0.3}, "maneuver": {"wait": 0.1}}
+    clock, events = {"simulation": {"step": 0.05, "control_period": 0.4}}, [{"at": at, "goto": [0.5, 0.5]}]
+    simulator, _ = targets(weak | clock | {"waypoints": [GRID | {"center": [6, 0]}], "events": events})
+    assert simulator.status == "ok"
+
+
+def test_a_goto_may_call_a_file_back():
+    hall = {"arena": box(-3, -3, 12, 3), "obstacles": wall(3, 4, 0, 0.4, 3), "events": [{"at": 6, "goto": [0, 1]}]}
+    simulator, h = targets(COARSE | hall | {"waypoints": [GRID | {"center": [10, 0]}]})
+    assert simulator.status == "ok"
+    assert h[..., 0].max() > 3
+    np.testing.assert_allclose(h[-1].mean(axis=0), [0, 1], atol=1e-3)
+
+
+def test_a_goto_takes_a_show_there_in_the_shape_that_it_has(tmp_path):
+    rows = [f"{t:g},{k + 1},{(1 - np.cos(t)) * 0.3 * (k + 1) + k},0" for t in np.arange(0, 6.3, 0.1) for k in range(2)]
+    (show := tmp_path / "show.csv").write_text("\n".join(["t,agent,x,y", *rows]), encoding="utf-8")
+    mission = {"agents": {}, "start": {"file": str(show)}, "waypoints": [{"follow": str(show)}]}
+    _, h = targets(COARSE | mission | {"events": [{"at": 2, "goto": [0, 4]}]})
+    assert 1.42 < h[-1, 1, 0] - h[-1, 0, 0] < 1.6
 
 
 def test_a_click_with_no_way_is_refused_and_changes_nothing():
