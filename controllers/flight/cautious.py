@@ -24,7 +24,7 @@ ROUNDING = 1e-3
 """Exact sensors bring the relative error below this within a few samples. What is left is the filter's allowance for
 rounding: the estimates are then right to about six digits, and have no cautious side to speak of."""
 _ROUGH = 0.1
-"""The relative error from which a gain is designed for the cautious damping alone."""
+"""The relative error from which a gain is designed for the sure damping alone."""
 _GENTLER = (1, 2, 4, 16, 256, 4**8, 4**12)
 """Multiples of the weight on effort. Each fourfold halves the gain."""
 
@@ -90,9 +90,9 @@ def proves_lighter(model: Model, earlier: Model) -> bool:
 
 
 def _design_damping(model: Model, cost: Cost) -> Array:
-    """On the cautious side while the estimates are rough, and closing on them as they become accurate."""
+    """Only what is sure while the estimates are rough, and closing on them as they become accurate."""
     caution = np.minimum(relative_error(model, cost) / _ROUGH, 1)[:, None, None] ** 2
-    return model.damping + caution * (model.low_damping - model.damping)
+    return model.damping + caution * (model.sure_damping - model.damping)
 
 
 def _damping_scale(model: Model, cost: Cost) -> Array:

@@ -35,6 +35,9 @@ _PATIENCE = 1.25
 
 
 class DirectLearner:
+    held_back = False
+    """adp flies the optimal gain or none."""
+
     def __init__(
         self,
         stages: Sequence[Stage],

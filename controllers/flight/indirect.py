@@ -29,8 +29,13 @@ class IndirectLearner:
     def notes(self) -> list[str]:
         if (design := self._design) is None:
             return []
-        gentler = [f"a gentler gain flew, since on the estimates the optimal one {design.fault}"] * bool(design.fault)
+        gentler = [f"a gentler gain flew, since on the estimates the optimal one {design.fault}"] * self.held_back
         return [*self._rehearsal_notes, *design.notes, *gentler]
+
+    @property
+    def held_back(self) -> bool:
+        """Whether a gentler gain flies than was asked for."""
+        return self._design is not None and self._design.fault is not None
 
     def begin(self, stage: Stage, clusters: list[Progress]) -> None:
         self._stage, self._clusters, self._design, self._model = stage, clusters, None, None

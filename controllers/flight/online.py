@@ -60,7 +60,7 @@ class OnlineLearner:
         estimate = self.estimates.update(observation, self.rehearsing, self.has_flown)
         self._learn(observation)
         if self.gain is not None:
-            return self._fly(estimate)
+            return self._fly(observation, estimate)
         self.explore_time += self.settings.period
         return Command(force=self._probing.force(observation, estimate, self.model))
 
@@ -89,11 +89,14 @@ class OnlineLearner:
         if gain:
             self.rehearsing, self.has_flown = False, True
 
-    def _fly(self, estimate: Estimate) -> Command:
+    def _fly(self, seen: Observation, estimate: Estimate) -> Command:
         settings, model, dither = self.settings, self.model, None
         assert model is not None
-        if settings.unmeasured and self.explore_time < (settings.budget or BUDGET) - INSTANT:
-            dither = self._dither.force(self.estimates.estimator.filter.gusts, model)
+        if self.explore_time < (settings.budget or BUDGET) - INSTANT:
+            if settings.unmeasured:
+                dither = self._dither.sine(self.estimates.estimator.filter.gusts, model)
+            elif self.method.held_back and (rough := self.estimates.errors > settings.accuracy).any():
+                dither = self._dither.jitter(seen.force, rough)
             self.explore_time += settings.period * (dither is not None)
         feedforward = Feedforward(model.mass, model.damping) if settings.feedforward else None
         return Command(self.gain, dither, feedforward=feedforward, estimate=None if settings.exact else estimate)

@@ -4,7 +4,7 @@ import numpy as np
 
 from controllers.flight.settings import Settings
 from formation.agents import saturate
-from formation.arrays import Array, times
+from formation.arrays import Array, Mask, lengths, times
 from formation.control import Estimate, Observation
 from formation.estimation import Model
 from formation.estimation.gusts import Gusts
@@ -26,6 +26,8 @@ _FIRST_PUSH = 0.01
 _DITHER, _SWAY = 20.0, 0.04
 """The dither is this many times the gust that the filter fails to follow, which shows a mass to a few percent in some
 ten cycles. It sways an agent by no more than this many metres."""
+_JITTER = 0.1
+"""As a share of the agent's force. It adds under a percent to the effort."""
 _ENOUGH = 1.5
 """It stops at this many times `accuracy`. Its cost goes with the inverse square of that."""
 
@@ -64,7 +66,7 @@ class Probing:
         if self._rich or self._settings.exact:
             error += self._side * self._random.uniform(-1, 1, wind.shape)
         feedback = times(self._stiffness, error) + times(self._braking, velocity(estimate.state) - seen.target_velocity)
-        return times(model.low_damping, seen.target_velocity) - feedback - wind
+        return times(model.sure_damping, seen.target_velocity) - feedback - wind
 
     def gain(self, agents: np.ndarray) -> Array:
         """The law's gain (dk, 2dk) for k agents. Like any PD law it is stable, so adp can start from it."""
@@ -77,23 +79,24 @@ class Probing:
         if limit is not None:
             rate = np.minimum(rate, np.sqrt(limit[:, None] / (self._side * diagonal(mass).sum(axis=1, keepdims=True))))
         self._model, self._rate, omega = model, rate, rate[:, :, None]
-        self._stiffness, self._braking = omega * (mass * omega + model.low_damping), 2 * omega * mass
+        self._stiffness, self._braking = omega * (mass * omega + model.sure_damping), 2 * omega * mass
 
 
 class Dither:
-    """A sine on each axis, against unmeasured gusts. It fades if the wind turns out to be steady.
-
-    A slowly changing force cannot be told from a gust, so there a gentle maneuver shows little of the mass. The dither
-    has the filter's own bandwidth. Any slower, it would be lost in the gusts, and any quicker, in the sensors' noise.
-    """
+    """Forces that are added to the gain's, in the two cases where the maneuver alone shows too little."""
 
     def __init__(self, shape: tuple[int, ...], settings: Settings) -> None:
         self._settings, self._phase = settings, np.zeros(shape)
+        self._random = stream(settings.seed, "probing", 1)
         self._pitch = np.linspace(0.9, 1.1, shape[1])  # unlike, so that the axes can be told apart
         self._limit = np.inf if settings.max_force is None else settings.max_force / 2 / np.sqrt(shape[1])
 
-    def force(self, gusts: Gusts, model: Model) -> Array | None:
-        """u (N, d); or None once all masses are known well enough."""
+    def sine(self, gusts: Gusts, model: Model) -> Array | None:
+        """u (N, d) against unmeasured gusts, which fades in a steady wind. None once all masses are known well enough.
+
+        A slowly changing force cannot be told from a gust. The sine has the filter's own bandwidth: any slower, it
+        would be lost in the gusts, and any quicker, in the sensors' noise.
+        """
         if not (unsure := model.uncertainty.max(axis=1) > _ENOUGH * self._settings.accuracy).any():
             return None
         rate = np.maximum(gusts.bandwidth, 1.0)
@@ -101,3 +104,7 @@ class Dither:
         amplitude = np.minimum(acceleration * diagonal(model.light_mass).mean(axis=1), self._limit)
         self._phase += self._settings.period * rate[:, None] * self._pitch
         return (amplitude * unsure)[:, None] * np.cos(self._phase)
+
+    def jitter(self, applied: Array, agents: Mask) -> Array:
+        """A small random force (N, d) on `agents`, to clear up the doubt that keeps the optimal gain from flying."""
+        return _JITTER * (lengths(applied) * agents)[:, None] * self._random.uniform(-1, 1, applied.shape)

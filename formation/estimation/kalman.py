@@ -85,7 +85,9 @@ class KalmanFilter(Gaussian):
         if self._learns:
             self._relinearize(self.mean - predicted)
         if self._sensors.velocity:
-            innovations.append(self.correct(self.v, velocity(seen.readings), self._sensors.velocity_noise**2))
+            neglected = self.variance[:, self.D].sum(axis=1, keepdims=True) * self._sensors.position_noise**2
+            noise = self._sensors.velocity_noise**2 + neglected  # see `_relinearize`
+            innovations.append(self.correct(self.v, velocity(seen.readings), noise))
         if self._unmeasured:
             rise = self.gusts.tune((self.mean - predicted)[:, self.v], doubt, self.variance[:, self.v])
             # What was learned while the wind was thought weaker was trusted too much.

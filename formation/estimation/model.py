@@ -22,10 +22,12 @@ _ANISOTROPY = 0.35
 _DAMPING, _DECAY = 1.0, 0.3
 """The prior deviation of C is this many N s/m, and this many more for each kilogram."""
 _CAUTION = 3
-"""Standard deviations that the cautious damping lies below the estimate. A heavy agent that is just starting to move
+"""Standard deviations that the sure damping lies below the estimate. A heavy agent that is just starting to move
 looks much like a light one in syrup, and a gain for that costs far more than one for no damping at all."""
 _OTHER_CHANGE = 0.5
 """How much an agent may have changed in other ways than by a load, as a share of the prior."""
+_SOON, _ESCALATION, _LIGHTEST = 6, 8, 1e3
+"""A surprise within this many samples of the last allows for agents this many times lighter, with B up to this."""
 _REVIEW, _GROWTH = 0.1, 1.3
 """The model is worked out anew every so many seconds, or sooner while the data grow by this factor."""
 
@@ -39,7 +41,9 @@ class Model:
     light_mass: Array
     """The cautious side, on which a sampled loop is the least stable: a standard deviation lighter."""
     low_damping: Array
-    """And less damped."""
+    """And one less damped."""
+    sure_damping: Array
+    """As much damping as is beyond doubt."""
     uncertainty: Array
     """The standard deviation of the mass along each axis, over that mass, (N, d)."""
     damping_deviation: Array
@@ -70,6 +74,8 @@ class ModelEstimator:
         """The prior variances as they now stand."""
         self._size, self._decay = np.zeros(count), np.zeros(count)
         """The size of B for which they do, and that of D before the agent last changed."""
+        self._doubted, self._unsurprised = np.zeros(count), np.zeros(count, int)
+        """The size of B at the last doubt, and the samples since."""
         self._model: Model | None = None
         self._sure_mass: Array | None = None
         self._age, self._due, self._longest = 0, 0, max(round(_REVIEW / period), 1)
@@ -83,7 +89,7 @@ class ModelEstimator:
         else:
             B, D = kalman.matrix(kalman.B), kalman.matrix(kalman.D)
             self.changed = kalman.advance(seen, B, D)
-            self._age += 1
+            self._age, self._unsurprised = self._age + 1, self._unsurprised + 1
             if self.changed.any():
                 self._expect_change(B[self.changed], D[self.changed])
                 self._age = self._due = 0
@@ -106,11 +112,14 @@ class ModelEstimator:
         coordinates = kalman.mean[changed, kalman.model]
         kalman.covariance[changed, kalman.model, kalman.model] += coordinates[:, :, None] * coordinates[:, None]
         B_size, D_size = (np.abs(X).sum(axis=2).max(axis=1) for X in (B, D))
+        again = self._unsurprised[changed] < _SOON  # then the last doubt was too small
+        B_size = np.where(again, np.clip(_ESCALATION * self._doubted[changed], B_size, _LIGHTEST), B_size)
         self._doubt(changed, B_size, D_size, _OTHER_CHANGE)
 
     def _doubt(self, agents: Mask, B_size: Array, D_size: Array, share: float = 1.0) -> None:
         """Let B and D of these agents move by about a `share` of these sizes."""
-        self._size[agents], self._decay[agents] = B_size, D_size
+        self._size[agents] = self._doubted[agents] = B_size
+        self._decay[agents], self._unsurprised[agents] = D_size, 0
         self._prior[agents] = self._variances(B_size, D_size, np.inf)
         self.filter.variance[agents, self.filter.model] += share**2 * self._prior[agents]
 
@@ -157,12 +166,13 @@ class ModelEstimator:
         C_spread = self._damping_spread(mass, damping)
         C_variance, skew = np.abs(diagonal(C_spread)), (damping - damping.mT) / 2
         skew_is_sure = (skew**2).sum(axis=(1, 2)) > _CAUTION**2 * C_variance.sum(axis=1)
-        low_damping = positive_part(damping - _CAUTION * positive_part(C_spread, np.sqrt))
+        C_deviation, sure_skew = positive_part(C_spread, np.sqrt), skew * skew_is_sure[:, None, None]
         return Model(
             mass=(mass + mass.mT) / 2,
             damping=positive_part(damping) + skew,
             light_mass=np.linalg.inv(possible + B_deviation),
-            low_damping=low_damping + skew * skew_is_sure[:, None, None],
+            low_damping=positive_part(damping - C_deviation) + sure_skew,
+            sure_damping=positive_part(damping - _CAUTION * C_deviation) + sure_skew,
             uncertainty=lengths(B_deviation) / diagonal(likely),
             damping_deviation=np.sqrt(C_variance),
         )

@@ -34,6 +34,17 @@ def test_heavy_agents_with_continuous_feedback_cost_no_more_than_knowing_them():
     assert hrl.explore_time == 0
 
 
+def test_light_agents_that_only_their_damping_keeps_stable_get_the_optimal_gain():
+    hlqr, hrl = run_mission(SIX, overrides={"agents.mass": 0.03, "agents.damping": 3, "waypoints.1.duration": 20})
+    assert (hlqr.status, hrl.status) == ("ok", "ok")
+    assert hrl.K == pytest.approx(hlqr.K, abs=0.05)
+
+
+def test_noisy_positions_beside_exact_velocities_are_no_change_of_mass():
+    run = run_mission(SIX, controllers=["hrl"], overrides={"sensors.position_noise": 0.01})["hrl"]
+    assert not any("changed" in note for note in run.notes)
+
+
 def test_a_hop_too_short_to_learn_from_ends_well():
     hop = {"waypoints": [{"shape": "grid", "center": [0.4, 0], "tolerance": 0.3}], **BLIND}
     run = run_mission(SIX, controllers=["hrl"], overrides=hop)["hrl"]
