@@ -138,7 +138,7 @@ def _span(scene: Scene) -> float:
     durations = [leg.duration or 0.0 for leg in legs]
     if scene.t - 1e-6 <= (known := sum(durations)) and all(durations):
         return known
-    planned = sum(leg.duration or (leg.reference.duration if leg.reference and leg.stop else 0.0) for leg in legs)
+    planned = max(known, sum(leg.reference.duration for leg in legs if leg.reference and leg.stop))
     least = max(scene.t, planned, 10)
     step = round_step(least / 5)
     return step * math.ceil(least / step)

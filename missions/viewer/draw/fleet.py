@@ -67,7 +67,7 @@ class Portrait:
 
     @property
     def tiny(self) -> bool:
-        return self.crowded and self.pitch < 9
+        return self.crowded and self.pitch < 12
 
     @property
     def shades(self) -> Indices:

@@ -3,6 +3,7 @@
 import numpy as np
 import pygame
 
+from missions.viewer.draw.masses import mass_errors
 from missions.viewer.draw.painter import Painter
 from missions.viewer.draw.theme import ALARM, CLUSTERS, FAINT, INK, MUTED, PAPER, RULE, TYPES, tint
 from missions.viewer.scene import DRAWN_LINKS, Pane, Scene
@@ -88,10 +89,12 @@ def _probing(pane: Pane) -> bool:
 
 
 def _known(pane: Pane) -> str:
-    """How well the learner knows its least-known agent, at two standard deviations, along that agent's best axis."""
-    assert pane.masses is not None
-    doubt = float((pane.masses[0] / pane.masses[1] - 1).min(axis=1).max())
-    return "masses unknown" if doubt >= 1 else f"masses ±{max(doubt, 0.001):.{1 if doubt < 0.1 else 0}%}"
+    """The doubt about the least-known agent, at two standard deviations; or the worst error, if that is far larger."""
+    error, low, _ = mass_errors(pane)
+    doubt, worst = max(float(((1 + error) / (1 + low) - 1).max()), 0.001), float(np.abs(error).max())
+    if doubt >= 1:
+        return "masses unknown"
+    return f"a mass is {worst:.0%} off" if worst > max(3 * doubt, 0.02) else f"masses ±{doubt:.{int(doubt < 0.1)}%}"
 
 
 def _status(pane: Pane, scene: Scene, links: bool) -> str:

@@ -86,7 +86,10 @@ def arrange(
 
 @lru_cache(1)
 def aspects_of(setting: Setting) -> tuple[float, ...]:
-    """Width over height of the whole mission, which counts twice, of its start, and of its largest formation."""
+    """Width over height of the whole mission, which counts twice, of its start, and of its largest formation.
+
+    Among obstacles a wide view counts too, because it shows more of what is coming.
+    """
     camera, extents, before = Camera(setting), [], setting.world.start
     for leg in setting.world.legs:
         jumps = leg.reference is None and leg.speed is None
@@ -94,7 +97,7 @@ def aspects_of(setting: Setting) -> tuple[float, ...]:
         before = leg.points
     whole, start = camera.framing(setting.outline), camera.framing(setting.world.start)
     views = [whole, whole, start, np.max(extents, axis=0)]
-    return tuple(float(width / height) for width, height in views)
+    return *(float(width / height) for width, height in views), *[1.5] * bool(setting.world.obstacles)
 
 
 def heading_height(pane: Rect, px: Callable[[float], int]) -> int:
