@@ -15,10 +15,10 @@ from missions.viewer.sources.live import Live
 WINDOWS = {"window": ("passage", 11.0), "window-learning": ("in-flight", 3.0), "window-space": ("sky-show", 21.5)}
 """The mission and the second that each screenshot shows."""
 PLOTS = {
-    "course": ("paths", "errors", "forces", "costs", "links"),
+    "course": ("paths",),
     "sky-show": ("formations", "heights"),
-    "paper": ("clusters",),
-    "in-flight": ("masses", "learning"),
+    "paper": ("forces", "costs", "clusters", "links"),
+    "in-flight": ("errors", "masses", "learning"),
 }
 SIZE = (1100, 660)
 
@@ -52,7 +52,7 @@ def redraw(name: str) -> None:
         return
     mission = next((mission for mission, stems in PLOTS.items() if path.stem in stems), None)
     picture = plot(mission, path.stem) if mission else screenshot(*WINDOWS[path.stem])
-    picture.quantize(method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(path, optimize=True)
+    picture.save(path, optimize=True)
 
 
 if __name__ == "__main__":

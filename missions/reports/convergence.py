@@ -24,8 +24,8 @@ from missions.spec.keys.controllers import Learning
 _PHASES = {
     "probing": ("#EEDD88", "probing"),
     "learned": ("#99DDFF", "learned, waiting"),
-    "learning": ("#BBCCEE", "flying on rough estimates"),
-    "flying": ("#4477AA", "flying on accurate ones"),
+    "learning": ("#BBCCEE", "flying, still unsure"),
+    "flying": ("#4477AA", "flying, sure of its estimates"),
 }
 _MOST_NAMED = 8
 
@@ -144,7 +144,8 @@ def _draw_price(axes: Axes, price: Price, colour: Any) -> None:
     axes.axhline(0, color=GREY, linewidth=0.8)
     axes.set(xlabel="time (s)", ylabel="extra cost so far (%)", xlim=(0, None))
     axes.grid(color="0.92")
-    title(axes, f"{price.excess:+.2%} against {price.baseline.controller}")
+    axes.set_ylim(min(axes.get_ylim()[0], -0.01), max(axes.get_ylim()[1], 0.01))
+    title(axes, f"{price.excess:+z.2%} against {price.baseline.controller}")
 
 
 def _draw_iterations(axes: Axes, clusters: list[dict[str, Any]], colour: Any) -> None:

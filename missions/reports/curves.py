@@ -109,8 +109,9 @@ def _scale(axes: Axes, curves: dict[Run, Array], logarithmic: bool) -> tuple[flo
     if not shown:
         return axes.set_ylim(-0.05, 1) if not logarithmic else axes.set_ylim(-5e-5, 1e-3)
     peaks = [float(values.max()) for values in shown]
-    # An error that starts from zero passes through every decade in its first instants, so the lowest tenth is left out.
-    low, high = min(float(np.quantile(values, 0.1 if sound else 0.02)) for values in shown), max(peaks)
+    # An error that starts from zero passes through every decade in its first instants, so the lowest tenth is left out,
+    # but not the end.
+    low, high = min(float(min(np.quantile(values, 0.1 if sound else 0.02), values[-1])) for values in shown), max(peaks)
     if sound and not (logarithmic and high > 30 * low):
         return axes.set_ylim(0, high * (1.05 if len(sound) == len(curves) else 1.5))
     axes.set_yscale("log")

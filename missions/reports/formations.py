@@ -36,7 +36,9 @@ def formations(results: Results, plan: Plan) -> Figure:
     floor = spatial and all(aim[:, 2].min() - ground < 3 * np.ptp(aim, axis=0).max() for aim in aims)
     shadows = [seen(aim * (1, 1, 0) + (0, 0, ground), aim) if floor else aim[:0, :2] for aim in aims]
     extent = np.vstack([*(seen(aim, aim) for aim in aims), *shadows])
-    figure, grid, scale = maps(len(panels), 1.1 * extent, len(plan.world.fleet), columns=min(len(panels), 3))
+    figure, grid, scale = maps(
+        len(panels), 1.1 * extent, len(plan.world.fleet), columns=len(panels) if len(panels) <= 4 else 3
+    )
     size = min(dot_size(seen(aim, aim), scale, 6) for aim in aims)
     for (axes,), panel, aim, shadow in zip(grid, panels, aims, shadows, strict=True):
         instant = moments[furthest][panel]

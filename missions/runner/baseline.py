@@ -30,9 +30,10 @@ class Price:
 
     def __str__(self) -> str:
         amount = f"{abs(self.excess):.{2 if abs(self.excess) < 0.1 else 0}%} {'more' if self.excess >= 0 else 'less'}"
+        amount = f"{amount} than" if abs(self.excess) >= 5e-5 else "the same as"
         whose = self.baseline.controller + " (flown for comparison)" * (not self.listed)
         apart = f", not counting J = {self.run.rehearsal['J']:.4g} in its rehearsal" if self.run.rehearsal else ""
-        return f"{self.run.controller} cost {amount} than {whose}, which knows the model{apart}"
+        return f"{self.run.controller} cost {amount} {whose}, which knows the model{apart}"
 
 
 def prices(results: Results, plan: Plan, stopped: Callable[[], bool] = lambda: False) -> list[Price]:
