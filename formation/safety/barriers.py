@@ -49,7 +49,7 @@ SAG = -1.0
 are both safe. It stays above its tangent at the later one, which a second row holds open nearly half a sample back."""
 
 _PARTING_SPEED = 0.25
-"""Bodies that are too close are asked to part at up to this many m/s."""
+"""Bodies that are too close are asked to part at up to this many m/s, if the sensors are exact."""
 _RECOVERY_SHARE = 0.3
 """Of the brakes, to bring a negative h back when there is no hurry. It is the share that the horizon leaves over."""
 
@@ -87,12 +87,15 @@ def _tangent(
 ) -> tuple[float, float]:
     """s, and the least that gap⁺ − s · closing⁺ may be at the next sample."""
     s, shortest, braking = max(a.horizon, b.horizon), headway(period), min(a.braking, b.braking)
-    excused = 0.0
+    # An estimate that lags a gust can show two bodies parting while they close in. So the more of the room for its
+    # errors they have used up, the faster and harder they are to part.
+    excused, used, room = 0.0, min(max(-gap, 0.0), a.lift + b.lift), a.half_width - a.radius
     if gap < 0:
         s = max(shortest, passing / 2)
-        if passing == 0 and gap < -s * _PARTING_SPEED:  # far too close: what counts is only the speed of parting
+        parting = _PARTING_SPEED + min(used / s, 2 * _PARTING_SPEED)
+        if passing == 0 and gap < -s * parting:  # far too close: what counts is only the speed of parting
             gap -= period * closing
-            excused = -gap - s * _PARTING_SPEED
+            excused = -gap - s * parting
     elif swerve > 0:  # The minimum moves with the closing speed. Take it at the fastest that the next sample allows.
         half_kick, left = swerve * period / 2, max(gap - period * closing / 2, 0.0)
         fastest = min(math.sqrt(half_kick**2 + 2 * swerve * left) - half_kick, swerve * s)
@@ -102,8 +105,8 @@ def _tangent(
     if h >= 0:
         return s, -excused
     # Noise or a shove has made h negative. It is to recover soon, and at any rate before the bodies meet.
-    unhurried = min(2 / shortest, _RECOVERY_SHARE * braking * s / -h)
-    urgent = 2 / s if gap < 0 < passing else closing / (max(gap, 0.0) + a.half_width - a.radius)
+    unhurried = min(2 / shortest, (_RECOVERY_SHARE + used / room) * braking * s / -h)
+    urgent = 2 / s if gap < 0 < passing else closing / (max(gap, 0.0) + room)
     return s, h * math.exp(-period * max(unhurried, urgent)) - excused
 
 

@@ -21,7 +21,7 @@ def points(*rows, **rest):
 
 @pytest.mark.parametrize(
     "mission",
-    [*map(narrow_place, range(8)), *map(change_in_space, range(4)), clutter(10), unknown_state(5)],
+    [*map(narrow_place, range(8)), *map(change_in_space, range(4)), clutter(10), unknown_state(4)],
     ids=lambda mission: f"{mission.get('description', 'change')} {mission['seed']}",
 )
 def test_seeded_missions_arrive_without_contact(mission):
