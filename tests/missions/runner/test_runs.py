@@ -171,7 +171,9 @@ def test_a_new_design_brings_no_news_over_old_links():
 
 
 def test_contacts_in_a_rehearsal_are_reported_apart():
-    overrides = {"start.spacing": 0.25, "sensors.velocity_noise": 0.01, "waypoints.1.duration": 0.1}
+    gale = {"type": "gust", "amplitude": [5, 5], "measured": False}
+    overrides = {"start.spacing": 0.25, "disturbances": [gale], "waypoints.1.duration": 0.02}
+    overrides |= {"sensors.position_noise": 0.01, "controllers": {"hrl": {"budget": 1}}}
     run = run_mission(SMALL, controllers=["hrl"], overrides=overrides)["hrl"]
     assert run.collisions == 0 < run.rehearsal["collisions"]
 
