@@ -66,7 +66,9 @@ class Screen:
             painter.card(rect)
             field.draw(painter, view.layers, inspected[1] if inspected else None)
             if self.map and field is self.fields[0]:
-                self.map.draw_as_map(painter, field.lens)
+                instant = [(pane.run, round(10 * pane.t)) for pane in shown]
+                mapped = self.map.scenery, instant, field.lens.overhead and field.lens
+                painter.unless_same(self.map.rect, mapped, partial(self.map.draw_as_map, painter, field.lens))
             draw_remarks(painter, field.rect, field.panes, scene, "links" in view.layers)
             names += self._draw_heading(session, rect, field)
         draw_standings(painter, layout.standings, shown, scene)

@@ -109,7 +109,7 @@ class Setting:
         return np.sort(np.random.default_rng(0).permutation(count)[:TRAILED])
 
 
-def corners_of(outline: Obstacle, sides: int = 32) -> Array:
+def corners_of(outline: Obstacle, sides: int = 24) -> Array:
     """(V, 2), in order. A circle is given `sides`."""
     if not isinstance(outline, Circle):
         return outline.vertices

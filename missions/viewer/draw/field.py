@@ -85,7 +85,7 @@ class Field:
             (width, height), surface = view.size, painter.canvas.subsurface(self.rect)
             corners = [view.metres(pixel) for pixel in ((0, 0), (width, 0), (width, height), (0, height))]
             pygame.draw.lines(surface, MUTED, True, self.lens.pixels(np.array(corners)).tolist())
-        pygame.draw.rect(painter.canvas, FAINT, self.rect.inflate(2, 2), 1)
+        pygame.draw.rect(painter.canvas, FAINT, self.rect, 1)
 
     def _begin(self, painter: Painter) -> list[Portrait]:
         surface, colours = painter.canvas.subsurface(self.rect), self.scenery.setting.colours

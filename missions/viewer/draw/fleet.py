@@ -17,8 +17,10 @@ from missions.viewer.lens import Lens
 from missions.viewer.scene import Pane
 from missions.viewer.setting import Setting
 
-_TRAIL_POINTS = 1500
+_TRAIL_POINTS = 900
 _BANDED_EDGES = 400
+_FEW_EDGES = 50
+"""So many are quicker to draw one by one. Such lines are opaque, which suits only a view without cluster bands."""
 _STEMMED = 30
 """The most agents that are each joined to their shadow by a line."""
 _HAZE = (1.0, 0.85, 0.7, 0.55, 0.3)
@@ -141,7 +143,12 @@ class Portrait:
         if not self.tiny:
             edges = edges_of(self.pane.cost)
             stretch = lengths(self.pane.q[edges[:, 0]] - self.pane.q[edges[:, 1]]) / (1.5 * self.setting.spacing)
-            self._lines(edges, MUTED, 1.0, (0.3 if self.crowded else 0.5) / stretch.clip(1, 3))
+            opacity = (0.3 if self.crowded else 0.5) / stretch.clip(1, 3)
+            if len(edges) > _FEW_EDGES or self.lens.overhead:
+                self._lines(edges, MUTED, 1.0, opacity)
+                return
+            for (start, end), strength in zip(self.points[edges].tolist(), opacity.round(2).tolist(), strict=True):
+                pygame.draw.aaline(self.surface, tint(MUTED, strength), start, end)
 
     def links(self, pairs: Indices) -> None:
         self._lines(pairs, self.colour, 1.0, 0.7 if len(pairs) < 300 else 0.3)

@@ -6,13 +6,15 @@ import numpy as np
 import pygame
 
 from formation.arrays import Array
+from missions.results.palette import Colour
 from missions.viewer.draw import strokes
 from missions.viewer.draw.painter import Painter
 from missions.viewer.draw.theme import FAINT, FLOOR, GRID, MUTED, PAGE, PAPER, RULE, tint
 from missions.viewer.lens import Lens
 from missions.viewer.setting import Setting, corners_of
 
-_CLEAR = (255, 0, 255)
+_LEVEL = 0.5
+"""Degrees of elevation below which the floor is drawn as a line."""
 
 
 def round_step(least: float) -> float:
@@ -24,8 +26,8 @@ def round_step(least: float) -> float:
 def draw_ground(surface: pygame.Surface, lens: Lens, setting: Setting, unit: float, grid: bool = True) -> None:
     """Seen from above the floor is endless, or the arena. Seen aslant it is a plate, and from the side a line."""
     arena, step = setting.world.arena, _grid_step(lens, unit)
-    edge = _plate(setting, step) if arena is None else corners_of(arena.outline, 96)
-    floor, level = lens.pixels(setting.lifted(edge)), lens.angles.elevation == 0
+    edge = _plate(setting, step) if arena is None else corners_of(arena.outline, 72)
+    floor, level = lens.pixels(setting.lifted(edge)), lens.angles.elevation < _LEVEL
     surface.fill(PAPER if lens.overhead or level else FLOOR)
     if grid:
         lines = _upright_grid(lens, step) if level else _floor_grid(lens, setting, edge, step)
@@ -36,12 +38,11 @@ def draw_ground(surface: pygame.Surface, lens: Lens, setting: Setting, unit: flo
         surface.fill(PAGE, (0, max(horizon, 0), *lens.size))
         pygame.draw.line(surface, FAINT, (0, horizon), (lens.size[0], horizon))
     elif arena is not None or not lens.overhead:
-        beyond = pygame.Surface(lens.size)
-        beyond.fill(tint(RULE, 0.55) if lens.overhead else PAPER)
-        pygame.draw.polygon(beyond, _CLEAR, floor.tolist())
-        beyond.set_colorkey(_CLEAR)
-        surface.blit(beyond, (0, 0))
-        strokes.loop(surface, floor, RULE if arena is None else FAINT, 1.2 if arena is None else 1.6)
+        _fill_around(surface, floor, tint(RULE, 0.55) if lens.overhead else PAPER)
+        if lens.overhead:
+            strokes.loop(surface, floor, FAINT, 1.6)
+        else:
+            pygame.draw.aalines(surface, RULE if arena is None else FAINT, True, floor.tolist())
     if arena is not None and not lens.overhead:
         closed = arena.ceiling < math.inf
         roof = lens.pixels(setting.lifted(edge, arena.ceiling if closed else setting.sky))
@@ -71,6 +72,16 @@ def draw_scale(painter: Painter, rect: pygame.Rect, lens: Lens, setting: Setting
                 painter.text(name, tuple(origin + arm * (px(16) + px(8) / length)), 11, MUTED, anchor="center")
 
 
+def _fill_around(surface: pygame.Surface, corners: Array, colour: Colour) -> None:
+    """Fill all that is outside a polygon: a frame, joined to the polygon by a slit from its leftmost corner."""
+    ring = np.roll(corners, -corners[:, 0].argmin(), axis=0).tolist()
+    left, top = np.minimum(corners.min(axis=0), 0) - 1
+    right, bottom = np.maximum(corners.max(axis=0), surface.get_size()) + 1
+    slit = (left, ring[0][1])
+    frame = [slit, (left, top), (right, top), (right, bottom), (left, bottom), slit]
+    pygame.draw.polygon(surface, colour, [*frame, *ring, ring[0]])
+
+
 def _grid_step(lens: Lens, unit: float) -> float:
     return round_step(32 * unit / lens.scale)
 
@@ -86,8 +97,8 @@ def _plate(setting: Setting, step: float) -> Array:
 def _floor_grid(lens: Lens, setting: Setting, edge: Array, step: float) -> Array:
     """The lines (L, 2, 2), in pixels, over the part of the floor that is in sight."""
     corners = np.array([[0, 0], [0, 1], [1, 0], [1, 1]]) * lens.size
-    origin, *units = lens.pixels(setting.lifted(lens.center[:2] + step * np.array([[0, 0], [1, 0], [0, 1]])))
-    seen = lens.center[:2] + step * (corners - origin) @ np.linalg.pinv(np.array(units) - origin)
+    offsets = (corners - lens.pixels(setting.lifted(lens.center))) / (lens.scale, -lens.scale)
+    seen = lens.center[:2] + offsets @ np.linalg.inv(lens.axes[:2, :2].T)
     low, high = seen.min(axis=0), seen.max(axis=0)
     if not lens.overhead:
         low, high = np.maximum(low, edge.min(axis=0)), np.minimum(high, edge.max(axis=0))

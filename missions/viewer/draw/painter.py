@@ -15,6 +15,8 @@ from missions.viewer.draw.marks import dot
 from missions.viewer.draw.theme import INK, PAPER, RULE, tint
 
 _LONGEST = 400
+_KEPT = 32
+"""The most pictures that `unless_same` keeps."""
 _SMALL = 32
 """Cards up to this high are kept as pictures."""
 
@@ -40,6 +42,8 @@ class Painter:
             self.canvas.blit(picture, rect)
         else:
             draw()
+            if len(self._pictures) > _KEPT:
+                del self._pictures[next(iter(self._pictures))]
             self._pictures[tuple(rect)] = content, self.canvas.subsurface(rect).copy()
 
     def width(self, text: str, size: int = 13, bold: bool = False) -> int:

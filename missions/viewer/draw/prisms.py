@@ -37,7 +37,7 @@ class Prisms:
 @lru_cache(2)
 def prisms_of(setting: Setting) -> Prisms:
     obstacles = setting.world.obstacles
-    outlines = [corners_of(obstacle) for obstacle in obstacles]
+    outlines = [corners_of(obstacle, 24 if setting.spatial else 48) for obstacle in obstacles]
     firsts = np.cumsum([0, *map(len, outlines)])
     corners, owners = np.vstack(outlines), np.arange(len(outlines)).repeat(np.diff(firsts))
     following = np.arange(1, len(corners) + 1)

@@ -6,6 +6,7 @@ import numpy as np
 import pygame
 
 from formation.arrays import Array, Indices, Mask
+from formation.obstacles import Circle
 from missions.viewer.draw import strokes
 from missions.viewer.draw.ground import draw_ground
 from missions.viewer.draw.painter import Painter
@@ -14,6 +15,7 @@ from missions.viewer.draw.theme import FAINT, MUTED, RULE, tint
 from missions.viewer.lens import Lens
 from missions.viewer.setting import Setting
 
+_TOP = tint(RULE, 0.7)
 _DEEPEST = 12
 """The most obstacles behind one another that are sure to be drawn in order."""
 _ANGULAR = 12
@@ -81,16 +83,17 @@ class Scenery:
         order = self._far_to_near()
         for index in order[in_sight[order]].tolist():
             own, top = facing[prisms.owners[facing] == index], heads[slice(*prisms.firsts[index:][:2])].tolist()
-            for face, wall in zip(walls[own].tolist(), own.tolist(), strict=True):
-                self._draw_face(face, prisms.shades[wall], index, edged=len(top) <= _ANGULAR)
-            self._draw_face(top, tint(RULE, 0.7), index, edged=True)
-
-    def _draw_face(self, corners: list[list[float]], colour: tuple[int, ...], index: int, edged: bool) -> None:
-        assert self._which is not None
-        pygame.draw.polygon(self.picture, colour, corners)
-        pygame.draw.polygon(self._which, index + 1, corners)
-        if edged:
-            pygame.draw.aalines(self.picture, FAINT, True, corners)
+            faces = [*walls[own].tolist(), top]
+            for face, colour in zip(faces, [*(prisms.shades[wall] for wall in own.tolist()), _TOP], strict=True):
+                pygame.draw.polygon(self.picture, colour, face)
+                if len(top) <= _ANGULAR or face is top:
+                    pygame.draw.aalines(self.picture, FAINT, True, face)
+            if isinstance(self.setting.world.obstacles[index], Circle):  # its walls make one band, which is quicker
+                ends = walls[own, :2].reshape(-1, 2)
+                ends = ends[ends[:, 0].argsort()]
+                faces = [[*ends.tolist(), *(ends[::-1] + walls[own[0], 3] - walls[own[0], 0]).tolist()], top]
+            for face in faces:
+                pygame.draw.polygon(self._which, index + 1, face)
 
     def _far_to_near(self) -> Indices:
         """Of two obstacles that overlap on the screen, the farther is the one whose chord is farther where they do.
