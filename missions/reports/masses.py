@@ -71,6 +71,7 @@ def _draw_closing(
         t = np.maximum(t - began, 1e-3 * (t[-1] - began) or 1e-3)
         axes.set_xscale("log")
         plain_ticks(axes.xaxis)
+        axes.minorticks_off()
     axes.fill_between(t, low, np.minimum(high, 1e12), step="post", color=colour, alpha=0.25, linewidth=0)
     axes.step(t, mass, where="post", color=colour, linewidth=1.2)
     axes.margins(x=0)

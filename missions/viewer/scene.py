@@ -113,7 +113,7 @@ class Pane:
             state=simulator.status if simulator.status != "ok" else "arrived" if simulator.done else "flying",
             message=simulator.message,
             way=route.path(),
-            goal=route.leg.points if route.reference.duration else None,
+            goal=route.leg.points if route.reference.duration and not route.leg.is_show else None,
             contacts=simulator.contacts.collisions,
             touching=simulator.contacts.touching,
             filtered=simulator.filtered,

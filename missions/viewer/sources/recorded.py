@@ -121,7 +121,7 @@ class _Track:
             message=run.message if i == last else None,
             history=History(flight.t[: i + 1], self._curves[: i + 1], self._paths[: i + 1]),
             way=self._way[began:],
-            goal=flight.h[ends - 1] if leg.reference is not None or leg.speed is not None else None,
+            goal=flight.h[ends - 1] if (leg.reference or leg.speed) and not leg.is_show else None,
             links=0 if probing else run.links if final else None,
             pairs=self._pairs if final and not probing else None,
             labels=self._labels((final, active, cost), clusters) if len(clusters) > 1 else None,

@@ -91,7 +91,7 @@ def test_a_legend_shows_a_name_as_it_is_written(busy):
 
 
 def test_a_run_stopped_in_its_rehearsal_has_no_flight_to_plot(tmp_path):
-    write_report(*fly(steps=20, controllers=["hrl"]), tmp_path, ["pdf", "svg"])
+    write_report(*fly(steps=20, controllers=["hrl"], agents={"count": 2}, leaders=[1]), tmp_path, ["pdf", "svg"])
     assert stems(tmp_path) == stems(tmp_path, "pdf") == stems(tmp_path, "svg") == {"clusters", "masses", "learning"}
     assert b"/Type3" not in (tmp_path / "learning.pdf").read_bytes()
     assert "hrl: stopped in the rehearsal" in Page(tmp_path).texts
