@@ -15,9 +15,11 @@ _MOST_PANELS = 6
 _SHADOW = "0.85"
 
 
-def changes_shape(results: Results, plan: Plan) -> bool:
-    legs = plan.world.legs
-    return bool(flown(results)) and len(plan.world.fleet) > 2 and (len(legs) > 1 or legs[0].is_show)
+def adds_to_paths(results: Results, plan: Plan) -> bool:
+    """In the plane, the plot of the paths already shows a single waypoint's formation well."""
+    world = plan.world
+    several = len(world.legs) > 1 or world.legs[0].is_show
+    return bool(flown(results)) and len(world.fleet) > 2 and (several or world.dimensions == 3)
 
 
 def formations(results: Results, plan: Plan) -> Figure:

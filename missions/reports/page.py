@@ -13,7 +13,7 @@ from missions.errors import InputError, Problem, printable, suggest
 from missions.reports.clusters import clusters, groupings
 from missions.reports.convergence import convergence, prices_of
 from missions.reports.curves import costs, errors, forces
-from missions.reports.formations import changes_shape, formations
+from missions.reports.formations import adds_to_paths, formations
 from missions.reports.heights import heights
 from missions.reports.links import linked_runs, links
 from missions.reports.masses import estimating, masses
@@ -42,7 +42,7 @@ _PLOTS = (
         "Formations",
         "The shapes that the fleets made, all to one scale. Each fleet is moved onto the middle of its targets.",
         formations,
-        changes_shape,
+        adds_to_paths,
     ),
     Plot(
         "heights",

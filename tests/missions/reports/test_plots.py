@@ -38,7 +38,7 @@ def test_heights_are_drawn_over_time_and_from_the_side(climb):
     side = climb.plot("paths").axes[1]
     assert (side.get_title(), side.get_ylabel()) == ("lqr, from the side", "z (m)")
     np.testing.assert_allclose(side.findobj(LineCollection)[0].get_segments()[1], flight.q[:, 1, [0, 2]])
-    for name in ("clusters", "links", "learning"):
+    for name in ("formations", "clusters", "links", "learning"):
         climb.plot(name).draw_without_rendering()
 
 
