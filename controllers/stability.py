@@ -22,7 +22,7 @@ _FEW_STATES = 160
 """Up to here, finding the eigenvalues is quicker than running the loop."""
 _NEUTRAL = 1e-7
 """A rate below this share of the fastest is rounding: the square root of the machine's precision, and a margin."""
-_DIED_OUT = 1e-4
+DIED_OUT = 1e-4
 """Each mode starts at a size of N(0, 1), so one that cannot shrink lies below this once in ten thousand times."""
 _GROWN = 1e4
 """More than any stable loop's passing growth, which comes from the units of position and velocity."""
@@ -56,14 +56,14 @@ def _dies_out(G: Callable[[Array], Array], states: int, period: float, slowest: 
     step = max(period, 1 / np.exp(np.log(factors[-4:]).mean()))
     x, least_speed, grown, overshot = start.copy(), math.inf, 1.0, 0.0
     for _ in range(min(_MOST_STEPS, 4 * states) // _ROUND):  # which is less work than the eigenvalues
-        if (before := float(x @ x)) < _DIED_OUT**2:
+        if (before := float(x @ x)) < DIED_OUT**2:
             return True
         for _ in range(_ROUND):
             rate = G(x)
             x += step * rate
         size, speed = float(x @ x), math.sqrt(rate @ rate)
-        if size < _DIED_OUT**2 or not speed:
-            return size < _DIED_OUT**2 or None
+        if size < DIED_OUT**2 or not speed:
+            return size < DIED_OUT**2 or None
         overshoot = _ROUND * (step * speed) ** 2 / size / 2  # a step adds (H |λ|)² / 2 to log |x|, beyond the truth
         least_speed, overshot = (speed, 0.0) if speed < least_speed else (least_speed, overshot + overshoot)
         if not (grown := speed / least_speed) <= _GROWN:

@@ -28,9 +28,16 @@ from formation.world import World
 Status = Literal["ok", "diverged", "timeout", "failed"]
 
 
-def _runaway(start: Array, points: Array) -> float:
-    """The squared length of a state whose agents are, on average, 1,000 times as far or fast as a leg is long."""
-    return float(np.linalg.norm(start) + 1000 * np.sqrt(len(start)) * (1 + np.abs(points - start).max())) ** 2
+def _runaway(start: Array, leg: Leg) -> float:
+    """The squared length of a state whose agents are, on average, 1,000 times as far or fast as a leg is long.
+
+    A show may go far and come back, so its length is read along its way.
+    """
+    places = [leg.points]
+    if leg.is_show and (show := leg.reference):
+        places += [show.at(seconds).position for seconds in np.linspace(0, show.duration, 12)]
+    length = np.abs(np.array(places) - start).max()
+    return float(np.linalg.norm(start) + 1000 * np.sqrt(len(start)) * (1 + length)) ** 2
 
 
 class Simulator:
@@ -84,7 +91,7 @@ class Simulator:
         """∫u, and ∫ of the measured d, since the last sample."""
         self._last_target: tuple[float, Leg | None, Target | None] = (0.0, None, None)
         self._around: tuple[Leg | None, Surroundings | None] = (None, None)
-        self.runaway = max(_runaway(world.start, leg.points) for leg in world.legs)
+        self.runaway = max(_runaway(world.start, leg) for leg in world.legs)
         self._guarded(move=False)
 
     @property
@@ -263,7 +270,7 @@ class Simulator:
             self._integrator = Integrator(self.fleet)
         elif isinstance(event, GoTo):
             self.route.redirect(event.center, self.t)
-            self.runaway = max(self.runaway, _runaway(self.world.start, self.route.leg.points))
+            self.runaway = max(self.runaway, _runaway(self.world.start, self.route.leg))
         else:
             impulse = self._zero.copy()
             impulse[event.agents] = self.fleet.mass[event.agents] @ event.velocity

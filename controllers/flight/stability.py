@@ -9,7 +9,7 @@ from controllers.flight.forms import formation_plant, mass_and_damping
 from controllers.flight.ren import RenGain
 from controllers.gains import Gain
 from controllers.limits import DENSE_STATES
-from controllers.stability import stabilizes
+from controllers.stability import DIED_OUT, stabilizes
 from formation.agents import held_response
 from formation.arrays import block_diagonal
 from learning.samples import Array
@@ -59,6 +59,8 @@ def survives_delay(A: Array, B: Array, gain: Gain, period: float, lag: int) -> b
         early = max(early, size) if 4 * sample < samples else early
         if size > min(_DELAY_GROWTH * early, _HUGE):
             return False
+        if past[-1] @ past[-1] < DIED_OUT**2:
+            break
     return True
 
 

@@ -1,5 +1,6 @@
 """Arguments and options that several commands share."""
 
+import math
 import re
 from enum import StrEnum
 from pathlib import Path
@@ -24,6 +25,13 @@ class View(StrEnum):
     circle = "circle"
 
 
+def _number(speed: float) -> float:
+    """NaN passes any test of a range."""
+    if math.isnan(speed):
+        raise InputError(Problem("this is not a number", "Try 1", key="--speed", value=str(speed)))
+    return speed
+
+
 Mission = Annotated[str, typer.Argument(metavar="MISSION", help="A mission file, or a bundled mission's name.")]
 SavedRun = Annotated[Path, typer.Argument(metavar="DIR", help="A folder that `run --out` wrote.")]
 Controllers = Annotated[
@@ -41,7 +49,9 @@ Plots = Annotated[
 ]
 Video = Annotated[Path | None, typer.Option(metavar="FILE", help="Film it to a .gif or .mp4, with no window.")]
 Size = Annotated[str, typer.Option(metavar="WxH", help="Of the window or the video, in pixels.")]
-Speed = Annotated[float, typer.Option(min=1 / 16, max=64, metavar="X", help="Mission seconds to a real second.")]
+Speed = Annotated[
+    float, typer.Option(min=1 / 16, max=64, callback=_number, metavar="X", help="Mission seconds to a real second.")
+]
 Views = Annotated[
     list[View] | None, typer.Option(case_sensitive=False, help="The camera, if not following aslant. May be repeated.")
 ]

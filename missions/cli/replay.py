@@ -23,8 +23,6 @@ def replay(
     from missions.results.writing import claim
 
     pixels = options.size(size)
-    if not speed > 0:
-        raise InputError(Problem("this is not a number", "Try 1", key="--speed", value=str(speed)))
     with interruptible() as interrupted:
         if video is not None:
             viewer.check_video(video, fps)

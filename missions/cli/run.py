@@ -50,7 +50,7 @@ def run(
     if plots and out is None:
         raise InputError("--plots says how --out saves the plots. Add --out DIR")
     if video is not None:
-        viewer.check_video(video)
+        viewer.check_video(video, fps)
         claim(video, overwrite, VIDEO)
     with redirect_stdout(sys.stderr):  # whatever a plugin or a library prints
         with activity(lambda: "reading the mission and finding its clusters"):

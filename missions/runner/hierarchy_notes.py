@@ -4,6 +4,7 @@ import math
 from contextlib import suppress
 
 from controllers.flight.gaps import papers_gaps
+from controllers.links import count_within_hops
 from formation.control import ControlError
 from learning import LearningError
 from missions.runner.flight import Flight
@@ -20,7 +21,8 @@ def hierarchy_notes(flight: Flight) -> list[str]:
         return []
     cost, count, notes = simulator.world.legs[simulator.route.index].cost, len(simulator.fleet), []
     pairs, edges = math.comb(count, 2), cost.graph.count_nonzero() // 2
-    if count > 2 and flight.links == pairs:
+    # Where the paper's gain flew in place of a local one, another note has said so, and the hops are not the cause.
+    if count > 2 and flight.links == pairs and (not spec.hops or count_within_hops(cost.graph, spec.hops) == pairs):
         notes.append(_no_links_saved(len(decomposition.clusters), spec.hops, pairs, edges))
     if len(decomposition.clusters) > 1 and spec.hops is None and not spec.refine:
         with suppress(ControlError, LearningError):  # agents too extreme for the LQR leave nothing to compare with

@@ -1,7 +1,9 @@
 """Plan a mission's maneuver, and say where its limits, its durations and the fleet's forces cannot all be met."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
+from itertools import takewhile
 
 import numpy as np
 
@@ -46,7 +48,7 @@ def plan_maneuver(mission: Mission, world: World, findings: Findings) -> World |
     )
     for index, leg in enumerate(legs):
         if leg.arrival is not None:
-            _review(world, index, _begins(legs, index), findings)
+            _review(mission, world, index, findings)
     _try_gotos(mission, world, planner, findings)
     return None if findings.problems else world
 
@@ -91,8 +93,8 @@ def _stops(mission: Mission, index: int, findings: Findings) -> bool:
     return True
 
 
-def _review(world: World, index: int, begins: float, findings: Findings) -> None:
-    leg, fleet, keys = world.legs[index], world.fleet, ("waypoints", index)
+def _review(mission: Mission, world: World, index: int, findings: Findings) -> None:
+    leg, fleet, keys, begins = world.legs[index], world.fleet, ("waypoints", index), _begins(world.legs, index)
     assert leg.reference is not None and leg.arrival is not None and world.planner is not None
     seconds = leg.arrival - begins
     if seconds / world.step > limits.STEPS:
@@ -108,7 +110,10 @@ def _review(world: World, index: int, begins: float, findings: Findings) -> None
         what += "would pass" if crossing.avoided else "pass"
         what += f" too close, {crossing.distance:.2f} m apart, as the shape changes"
         what += ", so the agents go one after another, which is slow" if crossing.avoided else ""
-        findings.warn(keys, what, "Add `assign: nearest`, or spread the formations")
+        matched = mission.waypoints[index].assign == "nearest"
+        findings.warn(
+            keys, what, "Spread the formations" if matched else "Add `assign: nearest`, or spread the formations"
+        )
     if fleet.max_force is not None:
         wind = sum(force.amplitude for force in world.disturbances + world.unmeasured if isinstance(force, Constant))
         peaks = np.zeros(len(fleet))
@@ -118,7 +123,8 @@ def _review(world: World, index: int, begins: float, findings: Findings) -> None
             peaks = np.maximum(peaks, lengths(force))
         if peaks[agent := int((peaks / fleet.max_force).argmax())] > fleet.max_force[agent]:
             what = f"agent {agent + 1} needs {peaks[agent]:.3g} N, but max_force is {fleet.max_force[agent]:g} N"
-            findings.warn(keys, what, "Lower the maneuver's acceleration or speed, or let it `wait`")
+            fix = "Lower the maneuver's acceleration or speed" + ", or let it `wait`" * (world.planner.wait is None)
+            findings.warn(keys, what, fix)
 
 
 def _try_gotos(mission: Mission, world: World, planner: Planner, findings: Findings) -> None:
@@ -130,12 +136,27 @@ def _try_gotos(mission: Mission, world: World, planner: Planner, findings: Findi
     gotos = [event for event in world.events if isinstance(event, GoTo)]
     _keep_up(route, 0.0, gotos[0].at if gotos else 0.0)
     for number, goto, until in zip(numbers, gotos, [*(later.at for later in gotos[1:]), math.inf], strict=False):
+        legs, index = route.legs, route.index
         try:
             route.redirect(goto.center, goto.at)
             _keep_up(route, goto.at, until)
         except NoWay as error:
-            findings.refuse(("events", number, "goto"), str(error), "Choose another place")
+            keys = ("events", number, "goto")
+            if _has_way_if_late(planner, legs, index, goto.center):
+                findings.warn(keys, f"if the fleet is at waypoint {index + 1} by then, {error}", "Choose another place")
+            else:
+                findings.refuse(keys, str(error), "Choose another place")
             return
+
+
+def _has_way_if_late(planner: Planner, legs: tuple[Leg, ...], index: int, center: np.ndarray) -> bool:
+    """Whether a goto has a way from a leg before number `index`, on which a real fleet may still be."""
+    on_time = [] if planner.wait else list(takewhile(lambda leg: leg.duration or not leg.stop, legs))
+    for earlier in range(len(on_time), index):
+        with suppress(NoWay):
+            planner.divert(legs[earlier].points, legs, earlier, center)
+            return True
+    return False
 
 
 def _keep_up(route: Route, t: float, until: float) -> None:

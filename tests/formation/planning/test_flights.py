@@ -154,3 +154,13 @@ def test_a_click_with_no_way_is_refused_and_changes_nothing():
     np.testing.assert_array_equal(targets(mission, click)[1], targets(mission)[1])
     with pytest.raises(InputError, match=r"events\.1\.goto.*no way"):
         make_plan(load_mission(BASE | mission | {"events": [{"at": 1, "goto": [0, 4]}]}))
+
+
+def test_a_goto_that_a_late_fleet_can_follow_is_not_refused():
+    """Its target would be spreading out by then, and too wide for the place. But the fleet is still settling."""
+    first, wide = GRID | {"center": [1, 0], "tolerance": 1e-3}, GRID | {"center": [1, 0], "spacing": 2}
+    mission = BASE | COARSE | {"obstacles": [box(-9, 6.4, 9, 9)], "events": [{"at": 3, "goto": [0, 5.5]}]}
+    results = run_mission(mission | {"waypoints": [first, wide]}, controllers=["ren"], overrides={"agents.damping": 2})
+    assert results.ok and "if the fleet is at waypoint 2 by then" in results.warnings[0]
+    with pytest.raises(InputError, match="no way"):
+        run_mission(mission | {"waypoints": [first | {"duration": 2.5}, wide]})

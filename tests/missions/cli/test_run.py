@@ -168,3 +168,10 @@ def test_results_are_saved_even_if_nobody_reads_the_output(cli, mission):
 def test_help_loads_nothing_heavy():
     code = "import sys, missions.cli; print(*{'numpy', 'scipy', 'pydantic', 'pygame', 'rich'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], cwd=MAIN.parent, text=True).strip() == ""
+
+
+@pytest.mark.parametrize(("option", "words"), [("--speed nan", "not a number"), ("--fps 60", "at most 50")])
+def test_a_film_that_cannot_be_made_is_refused_before_the_flight(cli, option, words):
+    ran = cli(f"run paper --video a.gif {option}")
+    assert (ran.status, ran.out) == (2, "")
+    assert words in ran.err

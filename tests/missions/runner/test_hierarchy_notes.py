@@ -50,3 +50,9 @@ def test_the_gaps_are_exact_for_a_small_fleet_and_near_for_a_larger(count, toler
     move, best = np.tile([1, 0, 0, 0], count), optimum.solution.P
     exact = [np.trace(P) / np.trace(best) - 1, move @ P @ move / (move @ best @ move) - 1]
     assert papers_gaps(*model, stage.cost, planned.decompositions[0]) == pytest.approx(exact, rel=tolerance)
+
+
+def test_hops_are_not_blamed_for_the_links_of_the_gain_that_flew_in_their_place():
+    run = run_mission(mission(12, controllers={"hlqr": {"hops": 1}}, simulation={"control_period": 0.9}))["hlqr"]
+    assert (run.links, "the paper's gain flew" in run.notes[0]) == (66, True)
+    assert not any("within 1 hops" in note for note in run.notes)

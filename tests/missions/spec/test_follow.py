@@ -152,3 +152,11 @@ def test_a_show_is_flown_closely_and_repeats_without_its_file(write, show, tmp_p
     for name, content in show_files(planned).items():
         (tmp_path / name).write_bytes(content)
     assert run_mission(path)["lqr"].J == run.J
+
+
+def test_a_show_that_goes_far_and_comes_back_has_not_blown_up(tmp_path):
+    t, file = np.arange(301.0), tmp_path / "survey.npz"
+    np.savez(file, t=t, q=np.outer(750 * (1 - np.cos(2 * np.pi * t / 300)), [1, 0])[:, None])
+    mission = {"start": {"file": file}, "waypoints": [{"follow": file}], "controllers": ["lqr"]}
+    run = run_mission(mission | {"simulation": {"step": 0.2, "control_period": 0.2}})["lqr"]
+    assert (run.status, run.trajectory.q.max()) == ("ok", pytest.approx(1500, abs=0.01))
