@@ -1,6 +1,7 @@
 """Agents M q̈ + C q̇ = u + d, in the plane or in space."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -29,6 +30,11 @@ class Fleet:
     @property
     def dimensions(self) -> int:
         return self.mass.shape[-1]
+
+    @cached_property
+    def decay_rate(self) -> float:
+        """The largest ‖M⁻¹C‖, in 1/s: how fast drag alone can slow an agent."""
+        return float(np.linalg.norm(np.linalg.inv(self.mass) @ self.damping, 2, axis=(1, 2)).max())
 
     def state_space(self) -> tuple[Array, Array]:
         return state_space(self.mass, self.damping)

@@ -14,7 +14,9 @@ from formation.control import Command, ControlError, Controller, Observation
 from formation.deviation import Deviation
 from formation.disturbances import Pulse
 from formation.events import ChangeAgents, Event, GoTo
-from formation.integrators import Integrator, Surroundings
+from formation.integrators.continuous import ContinuousIntegrator
+from formation.integrators.held import HeldIntegrator
+from formation.integrators.motion import Surroundings
 from formation.network import Network
 from formation.reference import Target
 from formation.route import INSTANT, Leg, NoWay, Route
@@ -79,7 +81,8 @@ class Simulator:
         """The agents (N,) whose force the safety filter changed at the last sample."""
         self.at_sample = True
 
-        self._controller, self._integrator = controller, Integrator(world.fleet)
+        self._controller = controller
+        self._held, self._continuous = HeldIntegrator(self.fleet), ContinuousIntegrator(self.fleet)
         self._filter = safety_filter(world, self.route)
         self.noise = stream(world.seed, "noise")
         self._events = sorted(world.events, key=lambda event: event.at)
@@ -87,8 +90,9 @@ class Simulator:
         self._steps_per_sample, self._period = world.steps_per_sample, world.sample_period
         self._step, self._steps = world.sample_period / self._steps_per_sample, 0
         self._applied: Array | None = None
+        """∫u since the last sample."""
         self._drift: Array | None = None
-        """∫u, and ∫ of the measured d, since the last sample."""
+        """∫ of the measured d since then."""
         self._last_target: tuple[float, Leg | None, Target | None] = (0.0, None, None)
         self._around: tuple[Leg | None, Surroundings | None] = (None, None)
         self.runaway = max(_runaway(world.start, leg) for leg in world.legs)
@@ -240,15 +244,13 @@ class Simulator:
         end = end if whole else self.route.deadline
         span = self._step if abs(end - self.t - self._step) < INSTANT else end - self.t
         if self.world.control_period is None and self.command.gain is not None:
-            motion = self._integrator.follow(self.state, self.command, self.t, span, self._surroundings())
+            motion = self._continuous.step(self.state, self.command, self.t, span, self._surroundings())
         else:
-            motion = self._integrator.hold(self.state, self.force, self.t, span, self._surroundings())
+            motion = self._held.step(self.state, self.force, self.t, span, self._surroundings())
 
         if not np.vdot(motion.state, motion.state) < self.runaway:
-            self.status, self.message = (
-                "diverged",
-                advice.on_divergence(self.world, self.t, self.position - self.target),
-            )
+            self.status = "diverged"
+            self.message = advice.on_divergence(self.world, self.t, self.position - self.target)
             return
         self.t, self.state, self._steps = end, motion.state, self._steps + whole
         self.at_sample = whole and self._steps % self._steps_per_sample == 0
@@ -267,7 +269,7 @@ class Simulator:
     def _happen(self, event: Event) -> None:
         if isinstance(event, ChangeAgents):
             self.fleet = event.applied_to(self.fleet)
-            self._integrator = Integrator(self.fleet)
+            self._held, self._continuous = HeldIntegrator(self.fleet), ContinuousIntegrator(self.fleet)
         elif isinstance(event, GoTo):
             self.route.redirect(event.center, self.t)
             self.runaway = max(self.runaway, _runaway(self.world.start, self.route.leg))

@@ -11,7 +11,8 @@ from scipy import sparse
 from formation.agents import Fleet, saturate
 from formation.arrays import Array, Indices, Mask, squared_lengths
 from formation.cost import Cost
-from formation.integrators import Integrator, Surroundings
+from formation.integrators.held import HeldIntegrator
+from formation.integrators.motion import Surroundings
 from formation.reference import Target
 from formation.route import INSTANT
 from formation.simulator import Simulator
@@ -87,7 +88,7 @@ class Stack:
         around, state = Surroundings(target, self._wind, self._price), self._state.reshape(-1, shape[-1])
         cost: Array = np.zeros(len(quiet))
         for start in np.arange(self._world.steps_per_sample) * self._step:
-            motion = self._integrator.hold(state, force, start, self._step, around)
+            motion = self._integrator.step(state, force, start, self._step, around)
             state, goal, cost = motion.state, target(start + self._step), cost + motion.error_cost
             quiet = quiet & ~self._eventful(state.reshape(shape), goal.state.reshape(shape), start + self._step)
 
@@ -171,7 +172,7 @@ class Stack:
         )
         limit = self._world.fleet.max_force
         self._limit = None if limit is None else np.tile(limit, len(self.loops))
-        self._integrator, self._waited = Integrator(Fleet(mass, damping, radius)), 0
+        self._integrator, self._waited = HeldIntegrator(Fleet(mass, damping, radius)), 0
         self._stale[:] = False
 
 

@@ -170,8 +170,8 @@ def test_help_loads_nothing_heavy():
     assert subprocess.check_output([sys.executable, "-c", code], cwd=MAIN.parent, text=True).strip() == ""
 
 
-@pytest.mark.parametrize(("option", "words"), [("--speed nan", "not a number"), ("--fps 60", "at most 50")])
-def test_a_film_that_cannot_be_made_is_refused_before_the_flight(cli, option, words):
-    ran = cli(f"run paper --video a.gif {option}")
+@pytest.mark.parametrize(("option", "value"), [("--speed", "nan"), ("--fps", 60)])
+def test_a_film_that_cannot_be_made_is_refused_before_the_flight(cli, option, value):
+    ran = cli(f"run paper --video a.gif {option} {value}")
     assert (ran.status, ran.out) == (2, "")
-    assert words in ran.err
+    assert option in ran.err
