@@ -5,9 +5,14 @@ from formation.control import Command
 from formation.disturbances import Constant, Gust, Sine
 from formation.world import World
 
+_NOISE_REACH = 10
+"""Noise is not blamed for an offset of more than this many standard deviations (a velocity's counts over 1 s)."""
 
-def on_timeout(world: World, command: Command, filtered: Mask) -> list[str]:
-    """What in this world can keep agents from settling under `command`."""
+
+def on_timeout(world: World, command: Command, filtered: Mask, offsets: Array, tolerance: float) -> list[str]:
+    """What in this world can keep agents at `offsets` (N, d) from settling within `tolerance` under `command`."""
+    noise = world.sensors.position_noise + world.sensors.velocity_noise
+    jittering = world.sensors.noisy and lengths(offsets).max() <= tolerance + _NOISE_REACH * noise
     uncancelled = () if command.feedforward else world.disturbances + world.unmeasured
     steady = any(isinstance(wind, Constant) and wind.amplitude.any() for wind in uncancelled)
     restless = any(isinstance(wind, Gust | Sine) and wind.amplitude.any() for wind in uncancelled + world.unmeasured)
@@ -15,7 +20,7 @@ def on_timeout(world: World, command: Command, filtered: Mask) -> list[str]:
         "The safety filter is holding agents back: leave their targets more room.": filtered.any(),
         "A steady wind leaves an offset, which `feedforward: true` cancels under lqr, hlqr, rl and hrl.": steady,
         "The wind keeps changing, so the agents never come to rest.": restless,
-        "Sensor noise keeps the agents moving.": world.sensors.noisy,
+        "Sensor noise keeps the agents moving.": jittering,
     }
     return [sentence for sentence, applies in causes.items() if applies]
 

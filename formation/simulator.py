@@ -263,7 +263,8 @@ class Simulator:
         self.contacts.add(position(self.state))
         if self.route.progress(self.t, self.state):
             self.goal = self.route.target(self.t)
-            causes = advice.on_timeout(self.world, self.command, self.filtered)
+            offsets = position(self.state) - self.goal.position
+            causes = advice.on_timeout(self.world, self.command, self.filtered, offsets, self.route.leg.tolerance)
             self.status, self.message = "timeout", self.route.explain_timeout(self.t, self.state, causes)
 
     def _happen(self, event: Event) -> None:

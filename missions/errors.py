@@ -12,6 +12,11 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode("ascii") for c in text)
 
 
+def counted(count: int, noun: str) -> str:
+    """Such as `1 link` and `1,202 links`."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def suggest(word: object, choices: Iterable[str]) -> str:
     """The mend for an unknown name: the nearest valid one, if any is near, and all of them."""
     valid = {choice.casefold(): choice for choice in choices}

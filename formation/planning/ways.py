@@ -148,6 +148,8 @@ def require_free(space: Space, points: Array, verb: str, margin: float = 0.0) ->
     if not touching.any():
         return
     agent = int(touching.argmax())
+    if space.arena is not None and altitude(points)[agent] < -ROUNDING:
+        raise NoWay(f"agent {agent + 1} {verb} under the arena's floor, which is at z = 0")
     distances = [obstacle.distance(points[agent : agent + 1])[0] for obstacle in space.obstacles]
     inside = min(distances, default=math.inf) <= need[agent]
     where = f"in obstacle {np.argmin(distances) + 1}" if inside else "outside the arena"

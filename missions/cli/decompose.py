@@ -42,7 +42,7 @@ _MOST_SHOWN = 30
 def decompose(
     mission: options.Mission,
     objective: Annotated[
-        Objective | None, typer.Option(case_sensitive=False, help="Fewest links, or least cut.")
+        Objective | None, typer.Option(case_sensitive=False, help="Seek the fewest links, or the least cut.")
     ] = None,
     method: Annotated[
         Method | None, typer.Option(case_sensitive=False, help="auto is exact where that is quick.")

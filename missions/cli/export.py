@@ -8,7 +8,7 @@ import typer
 
 from missions.cli import options
 from missions.cli.terminal import print_table
-from missions.errors import InputError, Problem, printable, suggest
+from missions.errors import InputError, Problem, counted, printable, suggest
 
 if TYPE_CHECKING:
     from formation.agents import Fleet
@@ -97,7 +97,8 @@ def _tell(run: "Run", path: Path, report: "ExportReport") -> None:
     cautions = [
         f"this run ended as `{run.status}`" * (run.status != "ok"),
         "this run was stopped before its end" * run.partial,
-        f"this run had {run.collisions} contacts; do not fly it until it has none" * bool(run.collisions),
+        f"this run had {counted(run.collisions or 0, 'contact')}; do not fly it until it has none"
+        * bool(run.collisions),
     ]
     for note in filter(None, [*report.notes, *cautions]):
         print(printable(f"{run.controller}: {note}"))

@@ -9,7 +9,7 @@ import typer
 
 from missions.cli import options
 from missions.cli.terminal import activity, complain, print_table
-from missions.errors import printable
+from missions.errors import counted, printable
 
 _MOST_ROWS = 50
 
@@ -36,19 +36,28 @@ def learn(
     mission: options.Mission,
     log: Annotated[
         list[Path],
-        typer.Option(metavar="PATH", help="The recorded flight: CSV, a folder of them, or a run's npz. Repeatable."),
+        typer.Option(
+            metavar="PATH", help="The recorded flight: CSV, a folder of them, or a run's npz. May be repeated."
+        ),
     ],
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="Save the gain and estimates in this npz.")] = None,
     controller: Annotated[
         str | None,
-        typer.Option("--controller", "-c", metavar="NAME", help="Whose settings. Default: the first that learns."),
+        typer.Option(
+            "--controller",
+            "-c",
+            metavar="NAME",
+            help="The controller whose settings apply. Default: the first that learns.",
+        ),
     ] = None,
     ids: Annotated[
         str | None,
         typer.Option(metavar="A,B,...", help="The robots that are agents 1, 2, ... Default: all, in natural order."),
     ] = None,
     time_unit: Annotated[TimeUnit | None, typer.Option(help="The clock's unit, if the header gives none.")] = None,
-    length_unit: Annotated[LengthUnit | None, typer.Option(help="The positions' unit, likewise.")] = None,
+    length_unit: Annotated[
+        LengthUnit | None, typer.Option(help="The positions' unit, if the header gives none.")
+    ] = None,
     y_up: Annotated[bool, typer.Option("--y-up", help="The files with positions have y up, not z.")] = False,
     force: Annotated[
         Force | None, typer.Option(help="What the force did between rows. Default: whichever fits the log better.")
@@ -104,7 +113,8 @@ def _print(summary: dict[str, Any]) -> None:
     print_table(headings, shown, "Estimates ± one standard error, in kg and N s/m", text=1 + ("robot" in headings))
     print(f"... and {len(rows) - _MOST_ROWS:,} more agents: see --json\n" * (len(rows) > _MOST_ROWS))
     print(
-        f"{summary['learner']} learned a gain on {summary['links']:,} links, reading the force as {summary['force']}.\n"
+        f"{summary['learner']} learned a gain on {counted(summary['links'], 'link')}, "
+        f"reading the force as {summary['force']}.\n"
         f"The worst cluster's validation error is {max(summary['validation_error']):.2g}."
     )
     for note in summary["notes"]:

@@ -9,7 +9,7 @@ import typer
 
 from missions.cli import options
 from missions.cli.terminal import activity, print_table
-from missions.errors import InputError, printable
+from missions.errors import InputError, counted, printable
 
 SCHEMA_FILE = "formation-sim.schema.json"
 
@@ -54,7 +54,7 @@ def check(mission: options.Mission, controllers: options.Controllers = None, plu
         warnings = [*plan.warnings, *stability_warnings(plan)]
     world, period = plan.world, plan.world.control_period
     counts = {"agent": len(world.fleet), "leader": int(world.legs[0].cost.leaders.sum()), "waypoint": len(world.legs)}
-    facts = [f"{count:,} {word}{'' if count == 1 else 's'}" for word, count in counts.items()]
+    facts = [counted(count, word) for word, count in counts.items()]
     feedback = "continuous feedback" if period is None else f"feedback every {period:g} s"
     print(printable(f"{plan.name} is valid: {', '.join(facts)}, {feedback}; it flies {', '.join(plan.runs)}."))
     for line in (line for review in plan.reviews for line in review):

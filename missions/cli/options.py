@@ -45,15 +45,23 @@ Plugins = Annotated[
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document, and nothing else.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace what an earlier command wrote there.")]
 Plots = Annotated[
-    list[Format] | None, typer.Option(case_sensitive=False, help="Save the plots so too, or none. May be repeated.")
+    list[Format] | None,
+    typer.Option(
+        case_sensitive=False, metavar="FORMAT", help="Also save the plots as pdf or svg, or save none. May be repeated."
+    ),
 ]
 Video = Annotated[Path | None, typer.Option(metavar="FILE", help="Film it to a .gif or .mp4, with no window.")]
-Size = Annotated[str, typer.Option(metavar="WxH", help="Of the window or the video, in pixels.")]
+Size = Annotated[str, typer.Option(metavar="WxH", help="The size of the window or the video, in pixels.")]
 Speed = Annotated[
     float, typer.Option(min=1 / 16, max=64, callback=_number, metavar="X", help="Mission seconds to a real second.")
 ]
 Views = Annotated[
-    list[View] | None, typer.Option(case_sensitive=False, help="The camera, if not following aslant. May be repeated.")
+    list[View] | None,
+    typer.Option(
+        case_sensitive=False,
+        metavar="NAME",
+        help="fit shows the whole mission. In 3-D also top, side, or circle to orbit. May be repeated.",
+    ),
 ]
 Fps = Annotated[int | None, typer.Option(min=1, max=60, metavar="N", help="The video's frames a second.")]
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from missions.errors import InputError, Problem
+from missions.errors import InputError, Problem, counted
 from missions.files.flight_log import Recording
 from missions.files.text import refusal
 
@@ -56,7 +56,7 @@ def robots_of(
             raise InputError(Problem(f"--ids must name {count:,} different robots", "Give one for each agent"))
         robots = {name: robots[name] for name in ids}
     if len(robots) != count:
-        what = f"the log has {len(robots):,} agents ({listed(robots)}), and the mission {count:,}"
+        what = f"the log has {counted(len(robots), 'agent')} ({listed(robots)}), and the mission {count:,}"
         fix = "Choose among them with --ids" if len(robots) > count else "Give each robot's file with --log"
         raise InputError(Problem(what, f"{fix}, or use a mission of this fleet", place))
     for name, its_own in robots.items():

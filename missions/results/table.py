@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from missions.errors import printable
+from missions.errors import counted, printable
 from missions.results.display import Table
 from missions.results.records import Results, Run
 
@@ -42,7 +42,7 @@ def table(results: Results) -> tuple[list[str], list[list[str]]]:
         "status": _status,
         "J": lambda run: None if run.J is None else figure(run.J),
         "J_u": lambda run: None if run.J_u is None else figure(run.J_u),
-        "gap to LQR": lambda run: None if (gap := results.gap(run)) is None else f"{gap:+.2%}" if gap else "0",
+        "gap to LQR": lambda run: None if (gap := results.gap(run)) is None else f"{gap:+z.2%}" if gap else "0",
         "tracking": lambda run: None if run.tracking_error is None else distance(run.tracking_error),
         "shape": lambda run: None if run.shape_error is None else distance(run.shape_error),
         "links": lambda run: None if run.links is None else f"{run.links:,}",
@@ -73,9 +73,9 @@ def remarks(results: Results) -> list[str]:
             said.insert(0, f"{_probing(run)}; {run.learner} solved in {run.solve_time:.2f} s")
         if run.rehearsal and run.rehearsal.get("collisions"):
             fix = "; consider `safety`" * (run.safety is None and run.duration is not None)
-            said.append(f"probing made {run.rehearsal['collisions']:,} contacts in the rehearsal{fix}")
+            said.append(f"probing made {counted(run.rehearsal['collisions'], 'contact')} in the rehearsal{fix}")
         if run.safety and run.safety["infeasible"]:
-            said.append(f"the safety filter found no safe force {run.safety['infeasible']:,} times")
+            said.append(f"the safety filter found no safe force {counted(run.safety['infeasible'], 'time')}")
         if run.partial and run.duration is not None:
             said.append(f"stopped at {run.duration:g} s")
         elif run.partial:

@@ -95,6 +95,8 @@ def _read(source: str | Path | Mapping[str, Any]) -> tuple[Origin, list[Problem]
             path = bundled[name]
         elif not os.path.exists(path):  # noqa: PTH110
             mend = f"Check the path, or name a bundled mission. {suggest(path.stem, bundled)}"
+            if os.path.isfile(f"{source}.yaml"):  # noqa: PTH113
+                mend = f"Did you mean {source}.yaml?"
             raise InputError(Problem("there is no such file or bundled mission", mend, str(source)))
     document = read_yaml(path, _TEXT_KEYS)
     if not isinstance(document.root.value, dict):

@@ -79,6 +79,12 @@ def test_a_missing_file_suggests_a_bundled_mission():
         load_mission("papr")
 
 
+def test_a_name_without_its_ending_suggests_the_file(tmp_path):
+    (tmp_path / "survey.yaml").touch()
+    with pytest.raises(InputError, match=r"Did you mean .*survey\.yaml\?"):
+        load_mission(tmp_path / "survey")
+
+
 @pytest.mark.parametrize("name", bundled_missions())
 def test_each_bundled_mission_loads_and_is_described(name):
     assert load_mission(name).description == bundled_missions()[name]
