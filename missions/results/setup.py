@@ -4,7 +4,7 @@ import io
 import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,7 @@ from scipy import sparse
 
 from missions.errors import InputError, Problem
 from missions.results.records import SAVED_GAIN_AGENTS
-from missions.spec import Plan, dump_mission, gain_files, load_mission, make_plan, show_files
+from missions.spec import ControllerPlan, Plan, dump_mission, gain_files, load_mission, make_plan, show_files
 
 MISSION = "mission.yaml"
 
@@ -33,7 +33,7 @@ class Flown:
     @cached_property
     def files(self) -> dict[str, bytes]:
         """By name: the mission, and all that it refers to."""
-        gains = {name: _npz(gain_arrays(K)) for name, K in gain_files(self.plan, self.events).items()}
+        gains = {name: _gain_file(planned) for name, planned in gain_files(self.plan, self.events).items()}
         return {MISSION: dump_mission(self.plan, self.events).encode(), **gains, **show_files(self.plan)}
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -72,6 +72,7 @@ def gain_arrays(K: sparse.csr_array) -> dict[str, Any]:
     return {"K_data": K.data, "K_indices": K.indices, "K_indptr": K.indptr, "K_shape": np.array(K.shape)}
 
 
-def _npz(arrays: Mapping[str, Any]) -> bytes:
-    np.savez(content := io.BytesIO(), **arrays)
+def _gain_file(planned: ControllerPlan) -> bytes:
+    model = asdict(planned.model) if planned.model else {}
+    np.savez(content := io.BytesIO(), **gain_arrays(planned.gain), **model)
     return content.getvalue()

@@ -73,7 +73,7 @@ def remarks(results: Results) -> list[str]:
             said.insert(0, f"{_probing(run)}; {run.learner} solved in {run.solve_time:.2f} s")
         if run.rehearsal and run.rehearsal.get("collisions"):
             fix = "; consider `safety`" * (run.safety is None and run.duration is not None)
-            said.append(f"probing made {counted(run.rehearsal['collisions'], 'contact')} in the rehearsal{fix}")
+            said.append(f"probing made {counted(int(run.rehearsal['collisions']), 'contact')} in the rehearsal{fix}")
         if run.safety and run.safety["infeasible"]:
             said.append(f"the safety filter found no safe force {counted(run.safety['infeasible'], 'time')}")
         if run.partial and run.duration is not None:

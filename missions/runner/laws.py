@@ -79,7 +79,9 @@ def _law(planned: ControllerPlan, context: Context, rehearsal: bool) -> Controll
             )
             return OnlineLearner(stages, settings, context.executor)
         case keys.Saved():
-            return Designed(lambda: Command(formation_gain(planned.gain, world.dimensions)), lambda seen: ())
+            model = planned.model if feeds_forward(spec, world) else None
+            command = Command(formation_gain(planned.gain, world.dimensions), feedforward=model)
+            return Designed(lambda: command, lambda seen: ())
         case keys.Plugin():
             return PluginController(factories(context.plugins)[spec.type], spec.options, world)
 
@@ -122,5 +124,5 @@ def choose_learner(spec: keys.Learning, stages: list[Stage], world: World, rehea
     return "adp" if rehearsal and exact and small and not spec.adapt else "identify"
 
 
-def feeds_forward(spec: keys.Optimal, world: World) -> bool:
+def feeds_forward(spec: keys.Optimal | keys.Saved, world: World) -> bool:
     return world.tracks if spec.feedforward is None else spec.feedforward

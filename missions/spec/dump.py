@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import yaml
-from scipy import sparse
 
 from missions.files.yaml_tree import resolve_scalar
 from missions.spec.keys.controllers import Saved
@@ -12,6 +11,7 @@ from missions.spec.keys.fields import match
 from missions.spec.load import plain
 from missions.spec.origin import Keys
 from missions.spec.plan import Plan, plan_controller
+from missions.spec.resolve.controllers import ControllerPlan
 from missions.spec.resolve.costs import leader_numbers
 from missions.spec.resolve.formations import formations_of
 from missions.spec.resolve.headings import states_heading
@@ -68,11 +68,11 @@ def dump_mission(plan: Plan, extra_events: Events = ()) -> str:
     return yaml.dump(ordered, Dumper=_Dumper, sort_keys=False, default_flow_style=None, allow_unicode=True, width=116)
 
 
-def gain_files(plan: Plan, extra_events: Events = ()) -> dict[str, sparse.csr_array]:
-    """The gains to save beside the text of `dump_mission`, by the file names that it uses."""
+def gain_files(plan: Plan, extra_events: Events = ()) -> dict[str, ControllerPlan]:
+    """The controllers whose gains to save beside the text of `dump_mission`, by the file names that it uses."""
     specs, names = available(plan.mission), _controller_names(plan, extra_events)
     saved = [(number, name) for number, name in enumerate(names, 1) if isinstance(specs[name], Saved)]
-    return {_gain_file(number): plan_controller(plan, name).gain for number, name in saved}
+    return {_gain_file(number): plan_controller(plan, name) for number, name in saved}
 
 
 def show_files(plan: Plan) -> dict[str, bytes]:

@@ -1,9 +1,7 @@
 """From a Mission to a Plan: everything that a flight needs, checked and ready."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
-
-from scipy import sparse
+from dataclasses import dataclass, field, replace
 
 from formation.cost import Cost
 from formation.world import World
@@ -69,14 +67,14 @@ def plan_controller(plan: Plan, name: str) -> ControllerPlan:
         return plan.controllers[name]
     spec, costs, count = available(mission)[name], [leg.cost for leg in plan.world.legs], len(plan.world.fleet)
     controllers.check_fleet_size(name, spec, mission, count, findings)
-    gains = _check_flying(mission, [name], costs, count, findings)
+    checked = _check_flying(mission, [name], costs, count, findings)
     findings.raise_problems()
     known = {
         (cost, repr(getattr(other.spec, "clusters", None))): decomposition
         for other in plan.controllers.values()
         for cost, decomposition in zip(costs, other.decompositions, strict=False)
     }
-    planned = _plan_controllers(mission, gains, costs, known, findings)
+    planned = _plan_controllers(checked, costs, known, findings)
     findings.raise_problems()
     return planned[name]
 
@@ -100,7 +98,7 @@ def check_together(mission: Mission, findings: Findings, only: Sequence[str] | N
     costs = leg_costs(mission, points, count, findings)
     for name, spec in mission.controllers.items():
         controllers.check_request(name, spec, costs, findings)
-    gains = _check_flying(mission, flying, costs, count, findings)
+    checked = _check_flying(mission, flying, costs, count, findings)
     if (world := build_world(mission, count, points, costs, shows, findings)) is None:
         return None
     if (world := plan_maneuver(mission, world, findings)) is None:
@@ -118,7 +116,7 @@ def check_together(mission: Mission, findings: Findings, only: Sequence[str] | N
         world=world,
         record_period=mission.simulation.record_period,
         runs=runs,
-        controllers=_plan_controllers(mission, gains, [leg.cost for leg in world.legs], {}, findings),
+        controllers=_plan_controllers(checked, [leg.cost for leg in world.legs], {}, findings),
         switches=switches,
         warnings=tuple(map(str, findings.warnings)),
         reviews=reviews,
@@ -128,22 +126,19 @@ def check_together(mission: Mission, findings: Findings, only: Sequence[str] | N
 
 def _check_flying(
     mission: Mission, names: Iterable[str], costs: Sequence[Cost | None], count: int, findings: Findings
-) -> dict[str, sparse.csr_array | None]:
+) -> dict[str, ControllerPlan]:
     """Check the named controllers' cluster sizes, and give the saved gain of each, where it has one."""
-    specs, gains = available(mission), {}
+    specs, checked = available(mission), {}
     for name in names:
         controllers.check_cluster_size(name, specs[name], costs, findings)
-        gains[name] = controllers.read_saved(name, specs[name], count, mission.dimensions, findings)
-    return gains
+        checked[name] = controllers.read_saved(name, specs[name], count, mission.dimensions, findings)
+    return checked
 
 
 def _plan_controllers(
-    mission: Mission, gains: dict[str, sparse.csr_array | None], costs: Sequence[Cost], known: Known, findings: Findings
+    checked: dict[str, ControllerPlan], costs: Sequence[Cost], known: Known, findings: Findings
 ) -> dict[str, ControllerPlan]:
-    specs = available(mission)
     return {
-        name: ControllerPlan(
-            name, specs[name], controllers.decompose_legs(name, specs[name], costs, known, findings), K
-        )
-        for name, K in gains.items()
+        name: replace(planned, decompositions=controllers.decompose_legs(name, planned.spec, costs, known, findings))
+        for name, planned in checked.items()
     }

@@ -110,6 +110,8 @@ class Saved(_Controller):
     type: Literal["saved"] = "saved"
     file: Words
     """An npz that holds the gain K, relative to the mission file."""
+    feedforward: bool | None = None
+    """With the file's `mass` and `damping`. Default: true under `maneuver` or `follow`, if the file has them."""
 
 
 class Plugin(_Controller):

@@ -8,6 +8,7 @@ from scipy import sparse
 
 from controllers.limits import ADP_STATES, DENSE_AGENTS
 from decomposition import Decomposition, DecompositionError, check_clusters, decompose
+from formation.control import Feedforward
 from formation.cost import Cost
 from formation.network import MAX_LINKS
 from missions.errors import InputError
@@ -30,6 +31,8 @@ class ControllerPlan:
     spec: AnyController
     decompositions: tuple[Decomposition, ...] = ()
     gain: sparse.csr_array | None = None
+    model: Feedforward | None = None
+    """The masses and damping that were saved with the gain."""
 
 
 def check_fleet_size(name: str, spec: AnyController, mission: Mission, count: int, findings: Findings) -> None:
@@ -83,26 +86,30 @@ def check_cluster_size(name: str, spec: AnyController, costs: Sequence[Cost | No
             _limit_cluster(name, spec, size, cost, "Use more leaders and clusters", findings)
 
 
-def read_saved(
-    name: str, spec: AnyController, count: int, dimensions: int, findings: Findings
-) -> sparse.csr_array | None:
+def read_saved(name: str, spec: AnyController, count: int, dimensions: int, findings: Findings) -> ControllerPlan:
+    """The controller's plan, so far with only what its file holds, if it has one."""
     if not isinstance(spec, Saved):
-        return None
+        return ControllerPlan(name, spec)
     keys = ("controllers", name, "file")
     try:
         gain = read_gains(path := findings.origin.locate(spec.file))
-        made_for = {array.shape[-1] for array in read_arrays(path, ("mass", "q")).values() if array.ndim == 3}
+        arrays = read_arrays(path, ("mass", "damping", "q"))
     except InputError as error:
         findings.file_failed(keys, error)
-        return None
-    other = 5 - dimensions
+        return ControllerPlan(name, spec)
+    made_for, other = {array.shape[-1] for array in arrays.values() if array.ndim == 3}, 5 - dimensions
+    estimates = [arrays[key] for key in ("mass", "damping") if key in arrays]
+    has_model = [array.shape for array in estimates] == 2 * [(count, dimensions, dimensions)]
     if (rows := gain.shape[0]) != dimensions * count or other in made_for:
         if other in made_for or rows == other * count or rows % dimensions:
             what = f"the gain is for {rows // other:,} agents in {other} dimensions, and the mission has {dimensions}"
         else:
             what = f"the gain is for {rows // dimensions:,} agents, but there are {count:,}"
         findings.refuse(keys, what, "Use gains that were made for this fleet")
-    return gain
+    elif spec.feedforward and not has_model:
+        what = "the file holds no `mass` and `damping`, with a matrix for each agent, to feed forward"
+        findings.refuse((*keys[:2], "feedforward"), what, "Use a file from `learn`, or the npz of a learner's run")
+    return ControllerPlan(name, spec, gain=gain, model=Feedforward(*estimates) if has_model else None)
 
 
 def decompose_legs(

@@ -215,3 +215,18 @@ def test_a_gain_of_the_right_size_for_other_dimensions_is_refused(tmp_path):
     }
     with pytest.raises(InputError, match="6 agents in 2 dimensions"):
         prepare(SMALL, overrides=saved)
+
+
+def test_a_saved_gain_feeds_forward_the_estimates_in_its_file(tmp_path):
+    run_mission(SMALL, controllers=["lqr", "rl"]).save(tmp_path / "first", plots=None)
+    learned, bare = ({"type": "saved", "file": tmp_path / "first" / name} for name in ("rl.npz", "lqr.npz"))
+    saved = {"learned": learned, "declined": learned | {"feedforward": False}, "bare": bare}
+    maneuver = SMALL | {"maneuver": True, "waypoints": [{"shape": "grid", "center": [2, 0], "duration": 4}]}
+    results = run_mission(maneuver | {"controllers": saved})
+    assert results["learned"].tracking_error < 0.01
+    assert min(results["declined"].tracking_error, results["bare"].tracking_error) > 0.5
+
+    results.save(tmp_path / "second", plots=None)
+    assert [run.J for run in run_mission(tmp_path / "second" / "mission.yaml")] == [run.J for run in results]
+    with pytest.raises(InputError, match="holds no `mass` and `damping`"):
+        run_mission(maneuver | {"controllers": {"bare": bare | {"feedforward": True}}})

@@ -22,8 +22,8 @@ def again(tmp_path):
         folder = tmp_path / "out"
         folder.mkdir()
         (folder / "mission.yaml").write_text(dump_mission(plan, events), encoding="utf-8")
-        for name, K in gain_files(plan, events).items():
-            np.savez(folder / name, K=K.toarray())
+        for name, planned in gain_files(plan, events).items():
+            np.savez(folder / name, K=planned.gain.toarray())
         return make_plan(load_mission(folder / "mission.yaml"))
 
     return again
