@@ -9,7 +9,7 @@ import numpy as np
 
 from benchmarks.measure import Row, report, timed
 from benchmarks.terrain import box
-from formation.route import NoWay
+from formation.legs import NoWay
 from missions import run_mission
 from missions.runner.comparison import Comparison
 from missions.spec import load_mission, make_plan

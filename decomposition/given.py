@@ -4,8 +4,6 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from decomposition.problem import (
     DecompositionError,
@@ -15,7 +13,7 @@ from decomposition.problem import (
     read_leaders,
     read_max_size,
 )
-from decomposition.result import Decomposition, describe
+from decomposition.result import Decomposition, connected_pieces, describe
 
 
 def check_clusters(
@@ -32,7 +30,7 @@ def check_clusters(
     leads, max_size = read_leaders(leaders, agents), read_max_size(max_size, agents)
     members = [read_agents(cluster, agents, f"cluster {place}") for place, cluster in enumerate(clusters, 1)]
     labels = _label(members, agents)
-    piece = _pieces(graph, labels)
+    piece = connected_pieces(graph, labels)
     for place, cluster in enumerate(members, 1):
         if apart := [agent for agent in cluster if piece[agent] != piece[cluster[0]]]:
             fault = (
@@ -66,11 +64,3 @@ def _label(members: list[list[int]], agents: int) -> np.ndarray:
     if (missing := np.flatnonzero(labels < 0)).size:
         raise DecompositionError(f"{rule} no cluster holds {name_agents(missing)}; put every agent in one")
     return labels
-
-
-def _pieces(graph: sparse.csr_array, labels: np.ndarray) -> np.ndarray:
-    """Each agent's connected component once the edges between clusters are gone."""
-    edges = graph.tocoo()
-    inside = labels[edges.row] == labels[edges.col]
-    kept = sparse.csr_array((edges.data[inside], (edges.row[inside], edges.col[inside])), shape=graph.shape)
-    return connected_components(kept, directed=False)[1]

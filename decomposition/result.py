@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from decomposition.problem import Problem
 
@@ -50,6 +51,14 @@ def describe(graph: sparse.csr_array, labels: np.ndarray, method: Origin, *, opt
         optimal=optimal,
         method=method,
     )
+
+
+def connected_pieces(graph: sparse.csr_array, labels: np.ndarray) -> np.ndarray:
+    """Each agent's connected component once the edges between clusters are gone."""
+    edges = graph.tocoo()
+    inside = labels[edges.row] == labels[edges.col]
+    kept = sparse.csr_array((edges.data[inside], (edges.row[inside], edges.col[inside])), shape=graph.shape)
+    return connected_components(kept, directed=False)[1]
 
 
 def count_links(graph: sparse.csr_array, labels: np.ndarray) -> int:

@@ -1,4 +1,4 @@
-"""The array types of the world, and the sparse form of per-agent matrices."""
+"""The array types of the world, and the arithmetic of stacks of short vectors and small matrices."""
 
 from typing import Any, TypeAlias
 
@@ -40,6 +40,17 @@ def squared_lengths(vectors: Array) -> Array:
 def lengths(vectors: Array) -> Array:
     """Euclidean lengths of vectors (..., d)."""
     return np.sqrt(squared_lengths(vectors))
+
+
+def nearest_share(starts: Array, moves: Array) -> Array:
+    """How far along each straight move (..., d), from 0 to 1, a point comes nearest to the origin."""
+    return (-np.einsum("...d,...d->...", starts, moves) / np.maximum(squared_lengths(moves), 1e-300)).clip(0, 1)
+
+
+def nearest_approach(before: Array, after: Array) -> Array:
+    """The least length of vectors (..., d) that change linearly from `before` to `after`."""
+    move = after - before
+    return lengths(before + nearest_share(before, move)[..., None] * move)
 
 
 def plus(a: Array | None, b: Array | None) -> Any:

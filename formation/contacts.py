@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.spatial import KDTree
 
-from formation.arrays import Array, Indices, Mask, dot, lengths
+from formation.arrays import Array, Indices, Mask, dot, lengths, nearest_share
 from formation.obstacles import Solid
 
 _BATCH = 32
@@ -144,7 +144,7 @@ def _closest_squared(path: Array, squares: Array) -> Array:
     if (passing := dot(path[:, :-1], path[:, 1:]) < closest).any():
         step, pair = np.divmod(np.flatnonzero(passing), passing.shape[1])
         start, move = path[:, step, pair], path[:, step + 1, pair] - path[:, step, pair]
-        foot = start + move * (-dot(start, move) / np.maximum(dot(move, move), 1e-300)).clip(0, 1)
+        foot = start + move * nearest_share(start.T, move.T)
         closest[step, pair] = dot(foot, foot)
     return closest
 

@@ -32,12 +32,12 @@ class Cost:
     def _compact(self) -> Matrix:
         return compact(self.matrix)
 
-    def price(self, x: Array) -> float:
+    def state_cost(self, x: Array) -> float:
         """xᵀQx for errors (N, 2d), or the sum for several side by side."""
         return float(np.vdot(x, self._compact @ x))
 
     def shares(self, x: Array) -> Array:
-        """Each agent's share (N,) of that price: its own term if it leads, and half of each of its edges'."""
+        """Each agent's share (N,) of that cost: its own term if it leads, and half of each of its edges'."""
         ends = np.arange(len(x)).repeat(np.diff(self.graph.indptr))
         edges = self.graph.data * squared_lengths(x[ends] - x[self.graph.indices])
         return self.leader * self.leaders * squared_lengths(x) + self.formation / 2 * np.bincount(ends, edges, len(x))

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from formation.agents import Fleet
-from formation.arrays import Array, lengths
+from formation.arrays import Array, lengths, nearest_share
 from formation.obstacles import Solid
 from formation.show import Show
 
@@ -96,12 +96,12 @@ def nearest_pair(show: Show, radius: Array) -> Extreme | None:
         middle, move = (before + after) / 2, after - before
         reach = gap + 2 * radius.max() + lengths(move - move.mean(axis=0)).max()
         i, j = KDTree(middle, balanced_tree=False).query_pairs(max(reach, 0), output_type="ndarray").T
-        offset, closing = middle[i] - middle[j], move[i] - move[j]
-        share = np.clip(-np.vecdot(offset, closing) / np.maximum(np.vecdot(closing, closing), 1e-300), -0.5, 0.5)
+        offset, closing = before[i] - before[j], move[i] - move[j]
+        share = nearest_share(offset, closing)
         gaps = lengths(offset + share[:, None] * closing) - radius[i] - radius[j]
         if gaps.min(initial=np.inf) < gap - 1e-9:
             k = gaps.argmin()
-            gap, pair, when = gaps[k], [int(i[k]), int(j[k])], t + (share[k] + 0.5) * step
+            gap, pair, when = gaps[k], [int(i[k]), int(j[k])], t + share[k] * step
     near = np.clip(when + step * np.linspace(-1, 1, 201), 0, show.duration)
     apart = lengths(np.diff(show.curve(near)[:, pair], axis=1))[:, 0]
     return Extreme(float(apart.min()), tuple(sorted(pair)), float(near[apart.argmin()]))

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from formation.arrays import Array, Mask, lengths
+from formation.arrays import Array, Mask, lengths, nearest_approach
 
 if TYPE_CHECKING:
     import shapely
@@ -111,9 +111,7 @@ class Circle(_Upright):
         return lengths(points - self.center) - self.radius
 
     def _flat_clearance(self, starts: Array, ends: Array) -> Array:
-        move = ends - starts
-        share = ((self.center - starts) * move).sum(axis=1) / np.maximum((move * move).sum(axis=1), 1e-300)
-        return self._flat_distance(starts + share.clip(0, 1)[:, None] * move)
+        return nearest_approach(starts - self.center, ends - self.center) - self.radius
 
     def _part_distances(self, points: Array) -> Array:
         return np.maximum(self._flat_distance(points), 0)

@@ -17,9 +17,10 @@ from formation.events import ChangeAgents, Event, GoTo
 from formation.integrators.continuous import ContinuousIntegrator
 from formation.integrators.held import HeldIntegrator
 from formation.integrators.motion import Surroundings
+from formation.legs import Leg, NoWay
 from formation.network import Network
 from formation.reference import Target
-from formation.route import INSTANT, Leg, NoWay, Route
+from formation.route import INSTANT, Route
 from formation.safety import safety_filter
 from formation.safety.tally import Tally
 from formation.state import position, state_of, velocity
@@ -233,7 +234,7 @@ class Simulator:
         leg, around = self._around
         if around is None or leg is not self.route.leg:
             cost = self.route.leg.cost
-            around = Surroundings(self._target, self.wind, cost.shares if self._itemized else cost.price)
+            around = Surroundings(self._target, self.wind, cost.shares if self._itemized else cost.state_cost)
             self._around = (self.route.leg, around)
         return around
 

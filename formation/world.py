@@ -7,10 +7,11 @@ from formation.agents import Fleet
 from formation.arrays import Array
 from formation.disturbances import Disturbance
 from formation.events import Event
+from formation.legs import Leg
 from formation.network import Radio
 from formation.obstacles import Arena, Obstacle, Solid
 from formation.planning.planner import Planner
-from formation.route import INSTANT, Leg
+from formation.route import INSTANT
 from formation.sensors import Sensors
 
 

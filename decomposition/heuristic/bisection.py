@@ -7,10 +7,10 @@ no better at these sizes, and it draws on the C library's random numbers, so its
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
 from decomposition.problem import Problem
+from decomposition.result import connected_pieces
 
 _MIXES = 24
 _SMOOTHINGS = 2
@@ -46,10 +46,7 @@ def _halve(problem: Problem, agents: np.ndarray, low: int, high: int, rng: np.ra
 
 
 def _led_pieces(problem: Problem, labels: np.ndarray) -> np.ndarray:
-    edges = problem.graph.tocoo()
-    inside = labels[edges.row] == labels[edges.col]
-    kept = sparse.coo_array((edges.data[inside], (edges.row[inside], edges.col[inside])), shape=edges.shape)
-    piece = connected_components(kept, directed=False)[1]
+    piece = connected_pieces(problem.graph, labels)
     sizes, result = np.bincount(piece), np.full(problem.agents, -1)
     for cluster in range(problem.count):
         if len(led := piece[(labels == cluster) & problem.leads]):

@@ -46,7 +46,7 @@ class ContinuousIntegrator:
             motion.state, errors, forces = stages(motion.state, command, targets, pushes, winds, h)
             motion.impulse = plus(motion.impulse, (weights @ forces).reshape(len(state), -1))
             motion.effort += float(weights @ np.vecdot(forces, forces))
-            motion.error_cost += h * around.price(errors)
+            motion.error_cost += h * around.state_cost(errors)
         return motion
 
     def _stages(

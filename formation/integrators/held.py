@@ -16,7 +16,7 @@ _TRANSITIONS: WeakKeyDictionary[Fleet, dict[tuple[float, bool], Matrix]] = WeakK
 class HeldIntegrator:
     def __init__(self, fleet: Fleet) -> None:
         self._fleet, self._transitions = fleet, _TRANSITIONS.setdefault(fleet, {})
-        self._last_price: tuple[Array | None, Surroundings | None, Array | float] = (None, None, 0.0)
+        self._last_cost: tuple[Array | None, Surroundings | None, Array | float] = (None, None, 0.0)
 
     def step(self, state: Array, force: Array, t: float, span: float, around: Surroundings) -> Motion:
         """Exact for the held force and a parabola through the disturbance; the cost is by Simpson's rule."""
@@ -25,9 +25,9 @@ class HeldIntegrator:
         h, calm = span / count, around.wind.calm
         transition = self._transition(h, disturbed=not calm)
         motion = Motion(state, effort=float(np.vdot(force, force)) * span, impulse=force * span)
-        known_state, known_around, price = self._last_price  # where one step ends, the next begins
+        known_state, known_around, cost = self._last_cost  # where one step ends, the next begins
         if known_state is not state or known_around is not around:
-            price = around.price(state - around.target(t).state)
+            cost = around.state_cost(state - around.target(t).state)
         for k in range(count):
             start = t + k * h
             inputs = [motion.state, force] if calm else [motion.state, force, *motion.add_wind(around.wind, start, h)]
@@ -35,9 +35,9 @@ class HeldIntegrator:
             motion.state = end.copy()  # a view would keep the middle alive in every record
             middle -= around.target(start + h / 2).state
             end -= around.target(start + h).state
-            before, price = price, around.price(end)
-            motion.error_cost += h / 6 * (before + 4 * around.price(middle) + price)
-        self._last_price = (motion.state, around, price)
+            before, cost = cost, around.state_cost(end)
+            motion.error_cost += h / 6 * (before + 4 * around.state_cost(middle) + cost)
+        self._last_cost = (motion.state, around, cost)
         return motion
 
     def _transition(self, h: float, disturbed: bool) -> Matrix:

@@ -33,7 +33,7 @@ class Surroundings:
 
     target: Callable[[float], Target]
     wind: Forces
-    price: Callable[[Array], Array | float]
+    state_cost: Callable[[Array], Array | float]
     """xᵀQx for errors (N, 2d), or the sum for several side by side: in all, or for each agent."""
 
 

@@ -11,8 +11,8 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import ConvexHull, KDTree
 
-from formation.arrays import Array, Indices, lengths
-from formation.planning.space import ROUNDING, Space, nearest_approach
+from formation.arrays import Array, Indices, lengths, nearest_approach
+from formation.planning.space import ROUNDING, Space
 
 CENTER, TURN, SCALE, BLEND = slice(0, -3), -3, -2, -1
 ALL = slice(None)

@@ -10,13 +10,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from formation.arrays import Array, Indices, Mask, lengths, squared_lengths
+from formation.arrays import Array, Indices, Mask, lengths, nearest_approach, squared_lengths
+from formation.legs import NoWay
 from formation.planning.curve import rounded, shortened
 from formation.planning.lanes import Lanes
-from formation.planning.space import ROUNDING, Space, nearest_approach
+from formation.planning.space import ROUNDING, Space
 from formation.planning.spline import Spline
 from formation.planning.timing import bend_of, timed
-from formation.route import NoWay
 
 
 def file(origin: Array, points: Array, space: Space, speed: float, acceleration: float) -> Spline:

@@ -6,10 +6,10 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
-from formation.arrays import Array, Indices, Mask, lengths
+from formation.arrays import Array, Indices, Mask, lengths, nearest_approach
+from formation.legs import NoWay
 from formation.planning import roadmap
-from formation.planning.space import ROUNDING, Space, altitude, nearest_approach
-from formation.route import NoWay
+from formation.planning.space import ROUNDING, Space, altitude
 
 _OCTAGON = 1.1 * np.column_stack([np.cos(np.arange(8) * np.pi / 4), np.sin(np.arange(8) * np.pi / 4), np.zeros(8)])
 """Its sides pass just outside the unit circle."""

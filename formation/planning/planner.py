@@ -6,12 +6,12 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
 from formation.arrays import Array
+from formation.legs import Crossing, Leg, NoWay
 from formation.planning.body import turned
 from formation.planning.chain import Stretch, smooth
 from formation.planning.space import Space
 from formation.planning.spline import Spline, Trajectory
 from formation.planning.ways import Way, Wayfinder, require_free
-from formation.route import Crossing, Leg, NoWay
 
 _KEPT_PLANS = 32
 

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from scipy.spatial import Delaunay, KDTree, Voronoi
 
-from formation.arrays import Array, Indices, Mask, lengths
+from formation.arrays import Array, Indices, Mask, lengths, nearest_share
 from formation.planning.space import Space
 
 _MOST_SAMPLES = 3_000
@@ -137,5 +137,4 @@ def _solid(space: Space) -> shapely.Geometry:
 
 def _nearest(points: Array, starts: Array, sides: Array) -> Array:
     """The nearest point of each segment."""
-    share = ((points - starts) * sides).sum(axis=-1) / np.maximum((sides * sides).sum(axis=-1), 1e-300)
-    return starts + share.clip(0, 1)[..., None] * sides
+    return starts + nearest_share(starts - points, sides)[..., None] * sides

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from formation.arrays import Array, Indices, lengths, squared_lengths
+from formation.arrays import Array, Indices, lengths
 from formation.obstacles import Arena, Circle, Obstacle
 
 if TYPE_CHECKING:
@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 
 ROUNDING = 1e-9
 """A target that is this many m short of its room has it."""
+_ENLARGED = 1.01
+"""The safety filter takes each radius as this many times larger, for its solver's tolerance."""
 
 
 class Space:
@@ -25,8 +27,8 @@ class Space:
         self.obstacles, self.arena, self.radius, self.margin = obstacles, arena, radius, margin
         self.slack = float(np.clip((radius.min() + margin) / 10, 1e-4, 0.01))
         """Kept beyond the margin, for what smoothing cuts off a corner."""
-        self.reach = 1.01 * radius + margin + self.slack
-        """The distance (N,) that each centre keeps from a solid. The safety filter enlarges each body by 1%."""
+        self.reach = _ENLARGED * radius + margin + self.slack
+        """The distance (N,) that each centre keeps from a solid."""
         self.comfort = 2 * float(self.reach.max())
         """Further room that is kept where it can be had, so that a gust does not bring in the safety filter."""
         self.lane = 2.2 * float(self.reach.max())
@@ -50,7 +52,7 @@ class Space:
 
     def apart(self, one: Indices | int, other: Indices) -> Array:
         """The distance that pairs of agents keep."""
-        return self.reach[one] + 1.01 * self.radius[other]
+        return self.reach[one] + _ENLARGED * self.radius[other]
 
     def squashed(self, vectors: Array) -> Array:
         """Vectors (..., d) between agents, as `apart` measures them."""
@@ -127,13 +129,6 @@ class Space:
 def altitude(points: Array) -> Array:
     """z of points (..., d); zero in the plane."""
     return points[..., 2:].sum(axis=-1)
-
-
-def nearest_approach(before: Array, after: Array) -> Array:
-    """The least length of vectors (..., d) that change linearly from `before` to `after`."""
-    change = after - before
-    share = -np.einsum("...d,...d->...", before, change) / np.maximum(squared_lengths(change), 1e-300)
-    return lengths(before + share.clip(0, 1)[..., None] * change)
 
 
 def subdivide(starts: Array, ends: Array, steps: Indices) -> tuple[Array, Indices]:

@@ -16,6 +16,7 @@ from itertools import pairwise
 import numpy as np
 
 from formation.arrays import Array, lengths
+from formation.legs import Crossing, NoWay
 from formation.planning.body import TURN, Body, fitted_bodies, reshaped
 from formation.planning.footprint import footprint
 from formation.planning.polish import facing, inflated, straightened, wound
@@ -24,7 +25,6 @@ from formation.planning.spline import Spline
 from formation.planning.straight import beside, straight_lines
 from formation.planning.sweeps import passable, room
 from formation.planning.timing import bend_of
-from formation.route import Crossing, NoWay
 
 MOST_FILING = 400
 """The time to plan a file grows with the square of the fleet."""

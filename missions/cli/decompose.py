@@ -93,7 +93,7 @@ def decompose(
 def _claim_plot(path: Path, overwrite: bool, analysed: bool) -> None:
     from controllers.limits import DENSE_AGENTS
     from missions.errors import InputError, Problem
-    from missions.reports import FORMATS
+    from missions.results.drawing import FORMATS
     from missions.results.kinds import FIGURE
     from missions.results.writing import claim
 

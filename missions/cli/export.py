@@ -81,11 +81,8 @@ def _robots(folder: Path, count: int, dimensions: int) -> tuple[tuple[str, ...],
     mission = load_mission(folder / MISSION, plugin_types=None)
     findings, names = Findings(mission.origin), tuple(mission.agents.names or ())
     fleet = build_fleet(mission, count, findings)
-    if findings.problems or (mission.agents.count, len(names) or count, mission.dimensions) != (
-        count,
-        count,
-        dimensions,
-    ):
+    fits = mission.agents.count == count and len(names) in (0, count) and mission.dimensions == dimensions
+    if findings.problems or not fits:
         what = "this is not the mission that was recorded beside it"
         raise InputError(Problem(what, "Undo the edits, or fly it again", str(folder / MISSION)))
     return names, fleet

@@ -85,7 +85,7 @@ class Stack:
                 targets[offset] = self._targets(*moving, offset)
             return targets[offset]
 
-        around, state = Surroundings(target, self._wind, self._price), self._state.reshape(-1, shape[-1])
+        around, state = Surroundings(target, self._wind, self._state_cost), self._state.reshape(-1, shape[-1])
         cost: Array = np.zeros(len(quiet))
         for start in np.arange(self._world.steps_per_sample) * self._step:
             motion = self._integrator.step(state, force, start, self._step, around)
@@ -140,7 +140,7 @@ class Stack:
             acceleration[worlds] = np.array([target.acceleration for target in found])[group]
         return Target(state.reshape(-1, state.shape[-1]), acceleration.reshape(-1, acceleration.shape[-1]))
 
-    def _price(self, x: Array) -> Array:
+    def _state_cost(self, x: Array) -> Array:
         """xᵀQx (W,) of each world."""
         if self._weights is None:
             marks = {

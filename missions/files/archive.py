@@ -13,6 +13,8 @@ MAX_FILES = 10_000
 MAX_BYTES = 600 * MEGABYTE  # unpacked; 1,000 drones at 25 instants a second take about 60 MB a minute
 MAX_FILE_BYTES = 50 * MEGABYTE
 
+HIDDEN = (".", "~$")
+"""So begin the names of the companions that macOS and Excel leave beside a file."""
 _DAMAGE = (ValueError, OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
 
 
@@ -48,9 +50,8 @@ def csv_files(path: Path) -> Iterator[tuple[Path, bytes]]:
 
 
 def _is_csv(name: str) -> bool:
-    """Not the hidden companions that macOS and Excel leave beside a file."""
     file = PurePosixPath(name.replace("\\", "/"))
-    return file.suffix.lower() == ".csv" and not file.name.startswith((".", "~$"))
+    return file.suffix.lower() == ".csv" and not file.name.startswith(HIDDEN)
 
 
 def _check_limits(path: Path, sizes: Sequence[int]) -> None:

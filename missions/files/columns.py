@@ -7,6 +7,7 @@ from functools import lru_cache
 
 LENGTH = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "ft": 0.3048, "in": 0.0254}
 LENGTH |= {"meter": 1.0, "meters": 1.0, "metre": 1.0, "metres": 1.0, "feet": 0.3048}
+LENGTH |= {"millimeters": 0.001, "millimetres": 0.001, "centimeters": 0.01, "centimetres": 0.01}
 TIME = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "sec": 1.0, "seconds": 1.0, "msec": 1e-3, "μs": 1e-6}
 SPEED = {f"{unit}{per}": size for per in ("/s", "s", "ps", "s-1") for unit, size in LENGTH.items()} | {"km/h": 1 / 3.6}
 FORCE = {"N": 1.0, "mN": 1e-3, "kN": 1e3, "newton": 1.0, "newtons": 1.0}

@@ -10,8 +10,6 @@ from missions.files.table import Row
 SIGNALS = {"position": "", "velocity": "v", "force": "u", "disturbance": "d"}
 """Each signal's prefix: its columns are the prefix and an axis."""
 
-_SPELLED = {"millimeters": 0.001, "centimeters": 0.01, "millimetres": 0.001, "centimetres": 0.01}
-
 
 def _vector(prefix: str, words: tuple[str, ...], units: dict[str, float]) -> dict[str, Quantity]:
     return {
@@ -33,7 +31,7 @@ QUANTITIES = {
         required=False,
         fallbacks=("vehicleid", "name", "robotname", "dronename", "rigidbody", "body", "subject", "uav", "uavid"),
     ),
-    **_vector("", ("", "pos", "position", "translation"), LENGTH | _SPELLED),
+    **_vector("", ("", "pos", "position", "translation"), LENGTH),
     **_vector("v", ("v", "vel", "velocity", "linear", "dot"), SPEED),
     **_vector("u", ("u", "f", "force", "input", "thrust"), FORCE),
     **_vector("d", ("d", "dist", "disturbance"), FORCE),

@@ -10,8 +10,8 @@ from missions.files.columns import TIME, Quantity
 from missions.files.crazyswarm import read_fleet
 from missions.files.numbers import readings
 from missions.files.paths import read_paths
-from missions.files.table import Row, Table, read_table
-from missions.files.text import MEGABYTE, refusal
+from missions.files.table import Row, Table, parse_table
+from missions.files.text import MEGABYTE, read_text, refusal
 from missions.files.tracks import AXES, NAME, TIMES
 
 MAX_BYTES = 16 * MEGABYTE
@@ -35,7 +35,11 @@ def read_points(path: Path) -> Points:
         return Points(*read_fleet(path))
     if path.suffix.lower() == ".npz" or is_archive(path):
         return _first_instant(path)
-    table = read_table(path, MAX_BYTES, _QUANTITIES, _unheaded, MAX_LINES)
+    lines = read_text(path, MAX_BYTES).content.split("\n")
+    if len(lines) > MAX_LINES:
+        what = f"the file has {len(lines):,} lines, over the limit of {MAX_LINES:,}"
+        raise refusal(path, what, "Check that it is the right file")
+    table = parse_table(path, lines, _QUANTITIES, _unheaded)
     line, last = table.rows[-1]
     if any(cell.strip(": ").lower() in _SUMMARIES for cell in last):
         raise refusal(path, "the last row is a summary, not a point", "Remove it", line)

@@ -12,7 +12,7 @@ import numpy as np
 from missions.errors import MOST_PRINTED, InputError, Problem
 from missions.files.columns import Column, Quantity, find_columns
 from missions.files.numbers import read_numbers, readings
-from missions.files.text import read_text, refusal
+from missions.files.text import refusal
 
 _DELIMITERS = "\t;|, "
 HEAD = 100  # rows in which the header, or the first numbers, must come
@@ -60,24 +60,6 @@ class Table:
         return values.reshape(-1, len(names)) * [self.factors[name] for name in names]
 
 
-def read_table(
-    path: Path,
-    limit: int,
-    quantities: Mapping[str, Quantity],
-    unheaded: Callable[[list[Row]], Mapping[str, int]],
-    most_lines: int | None = None,
-) -> Table:
-    """Read a file of at most `limit` bytes. With no header, `unheaded` gives each quantity's index, or a ValueError."""
-    lines = read_text(path, limit).content.split("\n")
-    if most_lines is not None and len(lines) > most_lines:
-        raise refusal(
-            path,
-            f"the file has {len(lines):,} lines, over the limit of {most_lines:,}",
-            "Check that it is the right file",
-        )
-    return parse_table(path, lines, quantities, unheaded)
-
-
 def parse_table(
     path: Path,
     lines: list[str],
@@ -87,6 +69,7 @@ def parse_table(
 ) -> Table:
     """The table in the lines of the file at `path`.
 
+    With no header, `unheaded` gives each quantity's index, or raises a ValueError.
     `find` is for headers that names alone do not explain. Given the first rows, it returns the columns if the last of
     those rows ends the header, and else none.
     """

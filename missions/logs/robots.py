@@ -6,11 +6,14 @@ from dataclasses import replace
 from pathlib import Path
 
 from missions.errors import InputError, Problem, counted
+from missions.files.archive import HIDDEN
 from missions.files.flight_log import Recording
 from missions.files.text import refusal
+from missions.files.tracks import natural_order
 
 Robots = dict[str, list[Recording]]
 """Each robot's recordings under its id, in the order of the agents."""
+_MOST_LISTED = 12
 
 
 def log_files(paths: Sequence[Path]) -> list[Path]:
@@ -20,7 +23,8 @@ def log_files(paths: Sequence[Path]) -> list[Path]:
         if not path.is_dir():
             files.append(path)
             continue
-        held = sorted((one for one in path.iterdir() if not one.name.startswith((".", "~$"))), key=_natural)
+        held = [one for one in path.iterdir() if not one.name.startswith(HIDDEN)]
+        held.sort(key=lambda one: natural_order(one.name))
         tables, archives = (
             [one for one in held if one.suffix.lower() in ends] for ends in ((".csv", ".tsv"), [".npz"])
         )
@@ -44,7 +48,7 @@ def robots_of(
     for one in by_file or recordings:
         robots.setdefault(one.robot, []).append(one)
     if not by_file or len({re.sub("[0-9]+", "", name) for name in robots}) == 1:
-        robots = {name: robots[name] for name in sorted(robots, key=_natural)}
+        robots = {name: robots[name] for name in sorted(robots, key=natural_order)}
     robots = _with_forces(robots, notes)
     place = str(recordings[0].path) if len({one.path for one in recordings}) == 1 else None
     if ids is None and names and recordings[0].path.suffix.lower() != ".npz":
@@ -68,9 +72,9 @@ def robots_of(
     return robots
 
 
-def listed(names: Iterable[object], most: int = 12) -> str:
+def listed(names: Iterable[object]) -> str:
     words = [str(name) for name in names]
-    return ", ".join(words[:most]) + f" and {len(words) - most:,} more" * (len(words) > most)
+    return ", ".join(words[:_MOST_LISTED]) + f" and {len(words) - _MOST_LISTED:,} more" * (len(words) > _MOST_LISTED)
 
 
 def _named_by_files(recordings: list[Recording], count: int) -> list[Recording] | None:
@@ -101,15 +105,10 @@ def _with_forces(robots: Robots, notes: list[str]) -> Robots:
     pushed = [name for name, its_own in robots.items() if _has(its_own, "force") and not _has(its_own, "position")]
     if not pushed or len(seen) != len(pushed):
         return robots
-    pairs = dict(zip(sorted(seen, key=_natural), sorted(pushed, key=_natural), strict=True))
+    pairs = dict(zip(sorted(seen, key=natural_order), sorted(pushed, key=natural_order), strict=True))
     notes.append(f"positions were paired with forces: {listed(f'{a} with {b}' for a, b in pairs.items())}")
     return {name: robots[name] + robots.get(pairs.get(name, ""), []) for name in robots if name not in pushed}
 
 
 def _has(recordings: list[Recording], signal: str) -> bool:
     return any(signal in one.signals for one in recordings)
-
-
-def _natural(name: object) -> list[object]:
-    """A key that puts cf10 after cf9."""
-    return [int(part) if k % 2 else part.casefold() for k, part in enumerate(re.split("([0-9]{1,30})", str(name)))]

@@ -1,6 +1,5 @@
 """Plots and a report of a mission's results. Each plot is a function `(results, plan) -> Figure`."""
 
 from missions.reports.page import PLOTS, possible_plots, write_report
-from missions.reports.style import FORMATS
 
 __all__: list[str] = []

@@ -9,7 +9,7 @@ from string import Template
 
 from matplotlib.figure import Figure
 
-from missions.errors import InputError, Problem, printable, suggest
+from missions.errors import printable
 from missions.reports.clusters import clusters, groupings
 from missions.reports.convergence import convergence, prices_of
 from missions.reports.curves import costs, errors, forces
@@ -18,7 +18,7 @@ from missions.reports.heights import heights
 from missions.reports.links import linked_runs, links
 from missions.reports.masses import estimating, masses
 from missions.reports.paths import paths
-from missions.reports.style import FORMATS, flown, run_names, save
+from missions.reports.style import flown, run_names, save
 from missions.results import Results
 from missions.results.palette import controller_colours
 from missions.results.table import remarks, table
@@ -111,8 +111,6 @@ def possible_plots(results: Results, plan: Plan) -> list[str]:
 
 def write_report(results: Results, plan: Plan, folder: Path, formats: Sequence[str] = ("png",)) -> None:
     """Write report.html and the plots into `folder`: always as PNG, and also in `formats` (pdf, svg)."""
-    if unknown := [kind for kind in formats if kind not in FORMATS]:
-        raise InputError(Problem(f"plots cannot be saved as {unknown[0]}", suggest(unknown[0], FORMATS)))
     folder.mkdir(parents=True, exist_ok=True)
     sections = []
     for plot in _PLOTS:

@@ -19,7 +19,6 @@ from missions.results import Results, Run, Trajectory
 from missions.results.palette import controller_colours
 from missions.spec import Plan
 
-FORMATS = ("png", "pdf", "svg")
 WIDTH = 7.2
 """In inches."""
 GREY = "0.35"

@@ -8,7 +8,8 @@ from controllers.flight.online import OnlineLearner
 from decomposition import Decomposition
 from formation.control import Command, Controller, Observation
 from formation.events import Event
-from formation.route import INSTANT, Leg
+from formation.legs import Leg
+from formation.route import INSTANT
 from formation.simulator import Simulator
 from missions.runner.laws import Context, build
 from missions.runner.plugins import Plugin

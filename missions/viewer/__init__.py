@@ -41,7 +41,6 @@ def watch(
     size: Size = (1280, 720),
     speed: float = 1.0,
     views: Sequence[str] = (),
-    close_at_end: bool = False,
 ) -> Comparison:
     """Fly in a window until it is closed or `stopped`, and give the comparison then in force, between two steps.
 
@@ -50,7 +49,7 @@ def watch(
     from missions.viewer.window import show
 
     live = Live(comparison, reload)
-    show(Session(live, speed, stopped, views), size, close_at_end)
+    show(Session(live, speed, stopped, views), size)
     return live.comparison
 
 
@@ -74,7 +73,7 @@ def watch_saved(folder: Path, stopped: Stopped, *, size: Size, speed: float, vie
     """As `watch`, for what `run --out` saved."""
     from missions.viewer.window import show
 
-    show(Session(Recorded(folder), speed, stopped, views), size, close_at_end=False)
+    show(Session(Recorded(folder), speed, stopped, views), size)
 
 
 def film_saved(

@@ -82,11 +82,11 @@ class Window:
         self._drawing = time.perf_counter() - began
 
 
-def show(session: Session, size: tuple[int, int], close_at_end: bool) -> None:
+def show(session: Session, size: tuple[int, int]) -> None:
     """Run a window until it is closed or the session is stopped. An unpaced one closes at the end."""
     try:
         window = Window(session, size)
-        while not (session.closed or session.stopped() or (session.ended and (close_at_end or not window.paced))):
+        while not (session.closed or session.stopped() or (session.ended and not window.paced)):
             window.frame()
             window.rest()
     finally:

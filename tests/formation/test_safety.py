@@ -12,8 +12,8 @@ from formation.control import Command
 from formation.cost import Cost
 from formation.disturbances import Constant, Sine
 from formation.events import ChangeAgents
+from formation.legs import Leg
 from formation.obstacles import Circle, Polygon
-from formation.route import Leg
 from formation.sensors import Sensors
 from formation.simulator import Simulator
 from formation.world import World

@@ -12,8 +12,9 @@ from formation import graphs, shapes
 from formation.agents import Fleet, saturate
 from formation.control import Observation
 from formation.cost import Cost
+from formation.legs import Leg
 from formation.obstacles import Arena, Circle, Polygon
-from formation.route import Leg, Route
+from formation.route import Route
 from formation.safety.compiled import kernel
 from formation.safety.detours import NOTHING, corner_nodes, plan_detours
 from formation.safety.filter import SafetyFilter

@@ -11,8 +11,8 @@ from formation.control import Command
 from formation.cost import Cost
 from formation.disturbances import Constant, DecayingCosine, Gust, Sine
 from formation.events import ChangeAgents, GoTo, Shove
+from formation.legs import Leg
 from formation.network import Radio
-from formation.route import Leg
 from formation.sensors import Sensors
 from formation.simulator import Simulator
 from formation.world import World

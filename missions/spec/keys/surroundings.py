@@ -1,4 +1,4 @@
-"""The keys of what the agents meet: disturbances, obstacles, noise, radio, events, and the simulator's clock."""
+"""The keys of what the agents meet: disturbances, noise, radio, events, and the simulator's clock."""
 
 from typing import Annotated, Any, Literal
 

@@ -10,9 +10,10 @@ import numpy as np
 from formation.arrays import lengths, times
 from formation.disturbances import Constant
 from formation.events import GoTo
+from formation.legs import Leg, NoWay
 from formation.planning.planner import Planner
 from formation.planning.space import Space
-from formation.route import Leg, NoWay, Route
+from formation.route import Route
 from formation.world import World
 from missions.reuse import reused
 from missions.spec import limits

@@ -6,6 +6,8 @@ from collections.abc import Sequence, Sized
 from missions.spec.keys.fields import Section
 from missions.spec.origin import Findings, Keys
 
+_MOST_NAMED = 10
+
 
 def one_of(section: Section, names: Sequence[str], keys: Keys, findings: Findings) -> str | None:
     """Which one of the named keys the section gives."""
@@ -36,8 +38,8 @@ def in_fleet(agents: Sequence[int], count: int, keys: Keys, findings: Findings) 
     return not strangers and not repeated
 
 
-def name_agents(indices: Sequence[int], most: int = 10) -> str:
+def name_agents(indices: Sequence[int]) -> str:
     """Agents, given from 0, as a message names them."""
-    numbers = ", ".join(str(index + 1) for index in indices[:most])
-    more = f" and {len(indices) - most:,} more" if len(indices) > most else ""
+    numbers = ", ".join(str(index + 1) for index in indices[:_MOST_NAMED])
+    more = f" and {len(indices) - _MOST_NAMED:,} more" if len(indices) > _MOST_NAMED else ""
     return f"{'agent' if len(indices) == 1 else 'agents'} {numbers}{more}"

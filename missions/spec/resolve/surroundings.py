@@ -1,4 +1,4 @@
-"""Disturbances, obstacles and the events that act on the world."""
+"""Disturbances, and the events that act on the world."""
 
 import math
 from collections.abc import Iterator

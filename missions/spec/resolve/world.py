@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from formation.cost import Cost
+from formation.legs import Leg
 from formation.network import Radio
-from formation.route import Leg
 from formation.sensors import Sensors
 from formation.show import Show
 from formation.world import World

@@ -8,7 +8,8 @@ import numpy as np
 from controllers.flight.forms import coupled_pairs
 from formation.arrays import Indices
 from formation.control import Feedback
-from formation.route import INSTANT, NoWay
+from formation.legs import NoWay
+from formation.route import INSTANT
 from missions.results import Results
 from missions.runner import Comparison
 from missions.runner.baseline import Price, prices

@@ -5,7 +5,7 @@ import pytest
 from scipy import integrate, linalg
 
 from benchmarks.terrain import audit, box, wall
-from formation.route import NoWay
+from formation.legs import NoWay
 from missions import InputError, run_mission
 from missions.runner.comparison import Comparison
 from missions.spec import load_mission, make_plan

@@ -111,7 +111,7 @@ def test_one_agent_that_never_moves(tmp_path):
 
 def test_an_unknown_format_is_refused(plain, tmp_path):
     with pytest.raises(InputError, match="Did you mean pdf"):
-        write_report(*plain, tmp_path, ["pdff"])
+        plain[0].save(tmp_path, plots="pdff")
 
 
 def test_the_curves_are_the_runs_numbers(plain):
