@@ -1,12 +1,14 @@
 """Everything about a flight but its controller."""
 
 import math
+from bisect import bisect
 from dataclasses import dataclass
+from functools import cached_property
 
 from formation.agents import Fleet
 from formation.arrays import Array
 from formation.disturbances import Disturbance
-from formation.events import Event
+from formation.events import ChangeAgents, Event
 from formation.legs import Leg
 from formation.network import Radio
 from formation.obstacles import Arena, Obstacle, Solid
@@ -52,6 +54,21 @@ class World:
     def solids(self) -> tuple[Solid, ...]:
         """All that an agent can touch, other than another agent."""
         return self.obstacles if self.arena is None else (*self.obstacles, self.arena)
+
+    @cached_property
+    def fleet_history(self) -> tuple[list[float], list[Fleet]]:
+        """The times of the start and of each change of the agents, and the true agents from each on."""
+        times, fleets = [0.0], [self.fleet]
+        for event in sorted(self.events, key=lambda event: event.at):
+            if isinstance(event, ChangeAgents):
+                times.append(event.at)
+                fleets.append(event.applied_to(fleets[-1]))
+        return times, fleets
+
+    def fleet_at(self, t: float) -> Fleet:
+        """The true agents at time `t`: the same object until they next change."""
+        times, fleets = self.fleet_history
+        return fleets[bisect(times, t + INSTANT) - 1]
 
     @property
     def dimensions(self) -> int:

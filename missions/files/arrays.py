@@ -3,9 +3,10 @@
 import io
 import zipfile
 import zlib
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from tokenize import TokenError
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -34,6 +35,11 @@ def read_arrays(path: Path, names: Collection[str]) -> dict[str, np.ndarray]:
         if array.dtype.kind not in "iuf" or not np.isfinite(array).all():
             raise refusal(path, f"the array {name} holds something other than finite numbers", "Mend or remove those")
     return arrays
+
+
+def npz_bytes(arrays: Mapping[str, Any]) -> bytes:
+    np.savez(content := io.BytesIO(), **arrays)
+    return content.getvalue()
 
 
 def read_gains(path: str | Path) -> sparse.csr_array:

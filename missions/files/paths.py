@@ -1,13 +1,12 @@
 """A timed path for each agent: from Skybrush's ZIP or folder, from timed CSV, or from an npz."""
 
-import io
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from missions.files.archive import csv_files, is_archive
-from missions.files.arrays import read_arrays
+from missions.files.arrays import npz_bytes, read_arrays
 from missions.files.text import MEGABYTE, decode, read_text, refusal
 from missions.files.tracks import Track, TrackReader, natural_order
 
@@ -28,9 +27,7 @@ class Paths:
 
     def to_npz(self) -> bytes:
         """What `read_paths` reads back exactly, but for the names."""
-        file = io.BytesIO()
-        np.savez(file, t=self.t, q=self.q)
-        return file.getvalue()
+        return npz_bytes({"t": self.t, "q": self.q})
 
 
 def read_paths(path: Path) -> Paths:

@@ -13,7 +13,6 @@ from formation.estimation.history import MassHistory
 from missions.reports.style import GREY, WIDTH, dress, key, label, pens, plain_ticks, run_names, spread, title
 from missions.reports.text import legend
 from missions.results import Results, Run
-from missions.runner.laws import fleet_history
 from missions.spec import Plan
 
 _MOST_PANELS, _COLUMNS, _MOST_BARS = 12, 4, 60
@@ -28,7 +27,7 @@ def estimating(results: Results, plan: Plan) -> list[tuple[Run, MassHistory]]:
 def masses(results: Results, plan: Plan) -> Figure:
     """A panel for each of up to twelve agents, along its best-known axis; and below, the last errors along all axes."""
     runs, pen, count = estimating(results, plan), pens(run_names(results, plan)), len(plan.world.fleet)
-    changes, fleets = fleet_history(plan.world)
+    changes, fleets = plan.world.fleet_history
     true = np.array([np.diagonal(fleet.mass, axis1=1, axis2=2) for fleet in fleets])
     times, agents = np.append(-np.inf, changes[1:]), spread(count, _MOST_PANELS)
     columns = min(len(agents), _COLUMNS)

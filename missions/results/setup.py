@@ -1,6 +1,5 @@
 """What results keep of their mission: the files that repeat it, and the plan that the plots need."""
 
-import io
 import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -13,6 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from missions.errors import InputError, Problem
+from missions.files.arrays import npz_bytes
 from missions.results.records import SAVED_GAIN_AGENTS
 from missions.spec import ControllerPlan, Plan, dump_mission, gain_files, load_mission, make_plan, show_files
 
@@ -74,5 +74,4 @@ def gain_arrays(K: sparse.csr_array) -> dict[str, Any]:
 
 def _gain_file(planned: ControllerPlan) -> bytes:
     model = asdict(planned.model) if planned.model else {}
-    np.savez(content := io.BytesIO(), **gain_arrays(planned.gain), **model)
-    return content.getvalue()
+    return npz_bytes(gain_arrays(planned.gain) | model)

@@ -1,6 +1,5 @@
 """From a controller's settings to the controller. Only here is it decided who is told the true model."""
 
-from bisect import bisect
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from functools import partial
@@ -17,8 +16,6 @@ from formation.agents import Fleet
 from formation.contacts import room
 from formation.control import Command, Controller
 from formation.estimation import StateEstimator
-from formation.events import ChangeAgents
-from formation.route import INSTANT
 from formation.world import World
 from learning.cluster import Learner
 from missions.reuse import reused
@@ -46,8 +43,7 @@ def build(planned: ControllerPlan, context: Context, rehearsal: bool = False) ->
     if not isinstance(planned.spec, keys.Lqr | keys.Hlqr):
         return Estimating(controller, model_free(world))
     estimator = StateEstimator(world.sensors, world.sample_period, bool(world.unmeasured))
-    times, fleets = fleet_history(world)
-    return Estimating(controller, lambda seen: estimator.update(seen, fleets[bisect(times, seen.t + INSTANT) - 1]))
+    return Estimating(controller, lambda seen: estimator.update(seen, world.fleet_at(seen.t)))
 
 
 def _law(planned: ControllerPlan, context: Context, rehearsal: bool) -> Controller:
@@ -60,8 +56,7 @@ def _law(planned: ControllerPlan, context: Context, rehearsal: bool) -> Controll
             )
         case keys.Lqr() | keys.Hlqr():
             law = partial(_model_law, feeds_forward(spec, world), context)
-            times, fleets = fleet_history(world)
-            return Designed(law, lambda seen: (fleets[bisect(times, seen.t + INSTANT) - 1], stages[seen.waypoint]))
+            return Designed(law, lambda seen: (world.fleet_at(seen.t), stages[seen.waypoint]))
         case keys.Rl() | keys.Hrl():
             settings = Settings(
                 learner=choose_learner(spec, stages, world, rehearsal),
@@ -95,16 +90,6 @@ def _model_law(feedforward: bool, context: Context, fleet: Fleet, stage: Stage) 
 def _design(fleet: Fleet, stage: Stage, feedforward: bool, period: float | None) -> tuple[Command, list[str]]:
     notes: list[str] = []
     return model_command(fleet, stage, feedforward, period, notes), notes
-
-
-def fleet_history(world: World) -> tuple[list[float], list[Fleet]]:
-    """The true agents from the start, and from each change on."""
-    times, fleets = [0.0], [world.fleet]
-    for event in sorted(world.events, key=lambda event: event.at):
-        if isinstance(event, ChangeAgents):
-            times.append(event.at)
-            fleets.append(event.applied_to(fleets[-1]))
-    return times, fleets
 
 
 def stages_of(planned: ControllerPlan, world: World) -> list[Stage]:

@@ -7,7 +7,7 @@ from controllers.flight.stages import Stage, UnstableGain, verified_gain
 from formation.agents import Fleet
 from formation.control import ControlError
 from missions.errors import printable
-from missions.runner.laws import fleet_history, stages_of
+from missions.runner.laws import stages_of
 from missions.spec import ControllerPlan, Plan
 from missions.spec.keys import controllers as keys
 
@@ -28,7 +28,7 @@ def _first_fault(planned: ControllerPlan, plan: Plan) -> str | None:
         return None
     period, lag = plan.world.control_period, plan.world.lag if len(plan.world.fleet) <= _DELAYED_AGENTS else 0
     stages = dict.fromkeys(stages_of(planned, plan.world))
-    for time, fleet in zip(*fleet_history(plan.world), strict=True):
+    for time, fleet in zip(*plan.world.fleet_history, strict=True):
         for stage in stages:
             if fault := _fault(planned, fleet, stage, period, lag):
                 return f"(with the agents as they are from {time:g} s) {fault}" if time else fault

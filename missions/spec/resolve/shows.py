@@ -78,7 +78,9 @@ def _rough_ends(show: Show, before: np.ndarray, name: str) -> Iterator[Caution]:
         yield what, f"Start from {{file: {name}}}, or fly to that as a waypoint first"
     for t, end in ((0.0, "begins"), (show.duration, "ends")):
         if (speed := lengths(show.curve(t, 1)).max()) > _AT_REST:
-            yield f"the show {end} at up to {speed:.2g} m/s, which no agent can follow", f"Use one that {end} at rest"
+            cut_off = 0 < t < show.curve.t[-1]
+            fix = "Its `duration` cuts it off: lengthen that" if cut_off else f"Use one that {end} at rest"
+            yield f"the show {end} at up to {speed:.2g} m/s, which no agent can follow", fix
 
 
 def _motion(demands: Demands, world: World) -> Iterator[tuple[str, Extreme, str, float | None]]:

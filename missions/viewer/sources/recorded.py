@@ -17,7 +17,6 @@ from missions.errors import InputError, Problem
 from missions.results import Run
 from missions.results.storage import MISSION, load_results
 from missions.runner.baseline import prices
-from missions.runner.laws import fleet_history
 from missions.spec import load_mission, make_plan
 from missions.viewer.scene import DRAWN_LINKS, History, Pane, Scene, bounded, deviations
 from missions.viewer.setting import Setting
@@ -27,10 +26,8 @@ class Recorded:
     doing = "Reading the recording"
 
     def __init__(self, folder: Path) -> None:
-        self._results, plan = (
-            load_results(folder),
-            make_plan(load_mission(folder / MISSION, plugin_types=None), only=()),
-        )
+        self._results = load_results(folder)
+        plan = make_plan(load_mission(folder / MISSION, plugin_types=None), only=())
         runs, world = self._results.runs, plan.world
         flown = [run.trajectory for run in runs if run.trajectory is not None]
         if not flown:
@@ -67,7 +64,7 @@ class _Track:
     """One run. Only its last gain was saved, so links are known only while that one flies."""
 
     def __init__(self, run: Run, setting: Setting) -> None:
-        self._run, self._setting, self._fleets = run, setting, fleet_history(setting.world)
+        self._run, self._setting = run, setting
         known = run.K is not None and (run.links or 0) <= DRAWN_LINKS
         self._pairs = coupled_pairs(sparse.csr_array(run.K), setting.world.dimensions) if known else None
         self._labellings: dict[object, Indices] = {}
@@ -112,7 +109,7 @@ class _Track:
             d=between(flight.d),
             h=between(flight.h) if flight.waypoint[i] == flight.waypoint[j] else flight.h[i],
             cost=cost,
-            fleet=self._fleets[1][bisect(self._fleets[0], t + INSTANT) - 1],
+            fleet=world.fleet_at(t),
             t=t,
             J=float(between(flight.J)),
             J_u=float(between(flight.J_u)),

@@ -160,3 +160,8 @@ def test_a_show_that_goes_far_and_comes_back_has_not_blown_up(tmp_path):
     mission = {"start": {"file": file}, "waypoints": [{"follow": file}], "controllers": ["lqr"]}
     run = run_mission(mission | {"simulation": {"step": 0.2, "control_period": 0.2}})["lqr"]
     assert (run.status, run.trajectory.q.max()) == ("ok", pytest.approx(1500, abs=0.01))
+
+
+def test_a_show_that_is_cut_off_in_motion_blames_its_duration(plan, show):
+    (warning,) = plan(**show() | {"waypoints": "[{follow: show.csv, duration: 4}]"}).warnings
+    assert "`duration` cuts it off" in warning
