@@ -8,6 +8,7 @@ from controllers.errors import DesignError
 from learning.samples import Array
 
 _ROUNDING = 1e-10
+"""A relative size that counts as zero: a million times the machine's precision."""
 
 
 def as_matrix(name: str, value: ArrayLike, rows: int | None = None, columns: int | None = None) -> Array:

@@ -27,6 +27,7 @@ DIED_OUT = 1e-4
 _GROWN = 1e4
 """More than any stable loop's passing growth, which comes from the units of position and velocity."""
 _MOST_STEPS = 20_000
+"""A mode that has neither died out nor grown by then is too slow to tell."""
 _ROUND = 12
 """Steps between two looks at the state, and the powers of G that find its fastest rate."""
 

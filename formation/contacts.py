@@ -14,6 +14,7 @@ _BATCH = 32
 _ALL_PAIRS = 20
 """Up to this many agents, examining every pair is quicker than a search."""
 _MAX_PAIRS = 2_000_000
+"""Pairs that one search may give, which bounds the memory."""
 
 
 class Contacts:

@@ -8,6 +8,7 @@ from formation.arrays import Array
 from formation.streams import stream
 
 _KEPT_DRAWS = 16
+"""A gust keeps this many of its knots. Any can be drawn again from the seed."""
 
 
 class Disturbance(Protocol):

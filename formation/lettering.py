@@ -56,6 +56,7 @@ _GLYPHS = {
     "?": "05-16-36-45-44-23-22 20",
 }
 _GAP, _SPACE, _LINE = 2, 3, 9
+"""In font units: between two letters, of a space, and from one line to the next."""
 
 Corner = tuple[float, float]
 

@@ -14,6 +14,7 @@ _REACH, _GUESSES = 1.0, 21
 _PEAKS = 10
 """A motion that nearly repeats itself correlates with its force at several shifts. So many of them are looked into."""
 _MOST_STEPS = 1_000_000
+"""Samples in the correlation, which bounds its memory where a clock has a long pause."""
 
 
 def small_delay(balance: Balance) -> float:

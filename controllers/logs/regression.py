@@ -15,8 +15,10 @@ from controllers.logs.weighting import Weighted, weighted
 from formation.arrays import Array, Indices
 
 _BLOCKS = 20
+"""Of the jackknife. The errors are then themselves known to about 1 / √(2 × 19), which is a sixth."""
 _EQUATIONS_PER_UNKNOWN = 3
 _WORST_CONDITION = 1e9
+"""Beyond this, rounding alone would leave fewer than seven digits."""
 _OUTLIER, _ROUNDS = 4.0, 8
 """An equation that misses by this many times the root mean square is left out, in at most so many rounds."""
 _GROSS = 0.2

@@ -8,6 +8,7 @@ from decomposition.exact.subsets import MAX_AGENTS
 from decomposition.problem import Problem
 
 _NODE_LIMIT = 2000
+"""The effort is counted in branchings and not in seconds, so that the result is the same on every machine."""
 _QUICK_CUT_AGENTS = 36
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from decomposition.problem import Problem
 
 MAX_AGENTS = 16
+"""A set then fits a mask of 16 bits, and a table has 65,536 entries."""
 
 
 @dataclass(frozen=True)

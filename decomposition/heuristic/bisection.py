@@ -13,7 +13,9 @@ from decomposition.problem import Problem
 from decomposition.result import connected_pieces
 
 _MIXES = 24
+"""Random vectors that are tried for each split."""
 _SMOOTHINGS = 2
+"""Steps of inverse iteration. Many more would turn every mix into Fiedler's vector."""
 
 
 def bisected(problem: Problem, rng: np.random.Generator) -> np.ndarray:

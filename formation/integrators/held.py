@@ -11,6 +11,8 @@ from formation.integrators.motion import DECAY, Motion, Surroundings, substeps
 
 _TRANSITIONS: WeakKeyDictionary[Fleet, dict[tuple[float, bool], Matrix]] = WeakKeyDictionary()
 """Shared by all flights of one fleet."""
+_KEPT_TRANSITIONS = 8
+"""Each waypoint that ends between two steps leaves one of an odd length, which never serves again."""
 
 
 class HeldIntegrator:
@@ -42,7 +44,7 @@ class HeldIntegrator:
 
     def _transition(self, h: float, disturbed: bool) -> Matrix:
         if (found := self._transitions.get((h, disturbed))) is None:
-            if len(self._transitions) > 8:  # waypoints that end between steps each leave an odd length here
+            if len(self._transitions) > _KEPT_TRANSITIONS:
                 self._transitions.clear()
             found = self._transitions[h, disturbed] = _transition(*self._fleet.state_space(), h, disturbed)
         return found

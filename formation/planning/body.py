@@ -20,6 +20,7 @@ _ALL_PAIRS = 500
 """Up to this many agents every pair is checked. In a larger fleet: each agent's nearest at `_INSTANTS` instants."""
 _INSTANTS, _NEIGHBOURS = 17, 6
 _MOST_CORNERS = 64
+"""Of the outline that stands for a large formation. That of a circle is then off by 0.12% of its radius."""
 
 
 class Body:

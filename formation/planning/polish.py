@@ -10,6 +10,7 @@ from formation.planning.curve import shortened
 from formation.planning.sweeps import room
 
 _SCALES = 8
+"""The sizes that are tried, from the full one down to the least."""
 
 
 def inflated(body: Body, poses: Array) -> Array:

@@ -19,6 +19,7 @@ _AIMED, _ALLOWED = 0.95, 0.97
 _AVERAGED = 5
 """Samples in the moving average, over which the acceleration ramps."""
 _LEAST_SAMPLES, _MOST_SAMPLES, _MOST_INTERVALS = 60, 100_000, 1_500
+"""Bounds on a spline's poses and on the grid along the curve: fine enough for a short move, and few for a long one."""
 _BATCH = 200_000
 """Positions that are held at once."""
 

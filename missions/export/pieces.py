@@ -15,7 +15,9 @@ _GOOD_ENOUGH = 5e-4
 """An error, in m, that is worth no further piece."""
 _SHORTEST = 0.125
 """Seconds. A shorter piece would follow a kink with accelerations that no drone can fly."""
-_ROUNDS = 30
+_ROUNDS, _SHIFT = 30, 0.15
+"""The joints move so many times, each time by this power of the pieces' errors. A piece's error grows with about the
+eighth power of its length, so a power near 1/8 evens them out."""
 _NODES = (1 - np.cos(np.pi * (np.arange(12) + 0.5) / 12)) / 2
 """Where each piece is fitted beside the recorded instants, so that it is determined however few of those it holds."""
 
@@ -30,11 +32,11 @@ def fit_pieces(path: CubicHermiteSpline) -> tuple[np.ndarray, np.ndarray]:
     joints = _tidy(np.array([0, end / 2, end]))
     spline, errors = _fit(path, joints)
     while errors.max() > _GOOD_ENOUGH and len(errors) < MOST_PIECES:
-        errors_to_mend = errors * (np.diff(joints) >= 2 * _SHORTEST) * (errors > _GOOD_ENOUGH)
-        if not errors_to_mend.any():
+        reducible = errors * (np.diff(joints) >= 2 * _SHORTEST) * (errors > _GOOD_ENOUGH)
+        if not reducible.any():
             break
-        worst = np.argsort(-errors_to_mend)[: min(MOST_PIECES - len(errors), 1 + len(errors) // 6)]
-        worst = worst[errors_to_mend[worst] > 0]
+        worst = np.argsort(-reducible)[: min(MOST_PIECES - len(errors), 1 + len(errors) // 6)]
+        worst = worst[reducible[worst] > 0]
         joints = _tidy(np.append(joints, (joints[worst] + joints[worst + 1]) / 2))
         spline, errors = _fit(path, joints)
 
@@ -42,7 +44,7 @@ def fit_pieces(path: CubicHermiteSpline) -> tuple[np.ndarray, np.ndarray]:
     for _ in range(_ROUNDS):
         if best[0] <= _GOOD_ENOUGH:
             break
-        demand = np.minimum((errors / errors.mean() + 0.01) ** 0.15, np.diff(joints) / _SHORTEST)
+        demand = np.minimum((errors / errors.mean() + 0.01) ** _SHIFT, np.diff(joints) / _SHORTEST)
         share = np.append(0, demand.cumsum())
         joints = _tidy(np.interp(np.linspace(0, share[-1], len(joints)), share, joints))
         spline, errors = _fit(path, joints)

@@ -15,6 +15,7 @@ from missions.spec.origin import Findings, Keys
 from missions.spec.resolve.rules import in_fleet, name_agents, one_each, one_of
 
 AGENTS_PER_LEADER = 9
+"""By default. On a grid, that is a leader and the ring of agents around it."""
 
 
 def leg_costs(
