@@ -1,6 +1,7 @@
 """Our adp beside a textbook one on the same samples, and how fast a large fleet learns in flight."""
 
 import time
+import tracemalloc
 from collections.abc import Iterator
 from typing import Any
 
@@ -12,8 +13,6 @@ from controllers.agents import stack, unstack
 from learning.adp import policy_iteration
 from learning.samples import Intervals
 from missions.runner import Comparison, prepare
-
-SECONDS = 15
 
 
 def textbook_adp(data: Intervals, Q: np.ndarray, R: np.ndarray, K: np.ndarray) -> np.ndarray:
@@ -56,7 +55,7 @@ def adp() -> Iterator[Row]:
     yield "  times faster", baseline / seconds, ">=", 5
 
 
-def crowd(rows: int, columns: int) -> dict[str, Any]:
+def crowd(rows: int, columns: int, seconds: float) -> dict[str, Any]:
     """Agents of 1 to 20 kg learn in flight at 100 Hz, from positions with 1 mm of noise."""
     grid = {"shape": "grid", "rows": rows, "spacing": 2}
     return {
@@ -66,20 +65,33 @@ def crowd(rows: int, columns: int) -> dict[str, Any]:
         "sensors": {"position_noise": 0.001, "velocity": False},
         "simulation": {"control_period": 0.01, "record_period": 0.25},
         "start": grid,
-        "waypoints": [grid | {"center": [5, 3], "duration": SECONDS}],
+        "waypoints": [grid | {"center": [5, 3], "duration": seconds}],
         "controllers": {"hrl": {"clusters": {"max_size": 18}, "learn": "in-flight"}},
     }
 
 
+def fly(rows: int, columns: int, seconds: float) -> float:
+    """The processor's seconds for a crowd's flight."""
+    comparison = Comparison(prepare(crowd(rows, columns, seconds)))
+    began = time.process_time()
+    comparison.fly()
+    return time.process_time() - began
+
+
+def peak_memory(rows: int, columns: int) -> int:
+    tracemalloc.start()
+    fly(rows, columns, 0.02)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
 def fleets() -> Iterator[Row]:
-    seconds = {}
-    for rows, columns in (10, 25), (25, 40):
-        comparison = Comparison(prepare(crowd(rows, columns)))
-        began = time.process_time()
-        comparison.fly()
-        seconds[rows * columns] = time.process_time() - began
-    yield "1,000 agents learn in flight: simulated seconds for each of the processor", SECONDS / seconds[1000], ">=", 1
-    yield "  time over that of 250 agents", seconds[1000] / seconds[250], "<=", 4.8
+    small, large = (25, 40), (50, 80)
+    fly(*small, 0.02)  # loads what is compiled
+    yield "1,000 agents learn in flight for 15 s: times faster than real time", 15 / fly(*small, 15), ">=", 1
+    yield "  4,000 agents over 1,000, in the first half second: time", fly(*large, 0.5) / fly(*small, 0.5), "<=", 5
+    yield "  memory", peak_memory(*large) / peak_memory(*small), "<=", 5
 
 
 def main() -> int:
