@@ -94,7 +94,7 @@ class OnlineLearner:
         assert model is not None
         if self.explore_time < (settings.budget or BUDGET) - INSTANT:
             if settings.unmeasured:
-                dither = self._dither.sine(self.estimates.estimator.filter.gusts, model)
+                dither = self._dither.sine(seen, estimate, self.estimates.estimator.filter.gusts, model)
             elif self.method.held_back and (rough := self.estimates.errors > settings.accuracy).any():
                 dither = self._dither.jitter(seen.force, rough)
             self.explore_time += settings.period * (dither is not None)

@@ -91,13 +91,16 @@ class Dither:
         self._pitch = np.linspace(0.9, 1.1, shape[1])  # unlike, so that the axes can be told apart
         self._limit = np.inf if settings.max_force is None else settings.max_force / 2 / np.sqrt(shape[1])
 
-    def sine(self, gusts: Gusts, model: Model) -> Array | None:
+    def sine(self, seen: Observation, estimate: Estimate, gusts: Gusts, model: Model) -> Array | None:
         """u (N, d) against unmeasured gusts, which fades in a steady wind. None once all masses are known well enough.
 
         A slowly changing force cannot be told from a gust. The sine has the filter's own bandwidth: any slower, it
         would be lost in the gusts, and any quicker, in the sensors' noise.
         """
-        if not (unsure := model.uncertainty.max(axis=1) > _ENOUGH * self._settings.accuracy).any():
+        unsure = model.uncertainty.max(axis=1) > _ENOUGH * self._settings.accuracy
+        if not (self._settings.timed[seen.waypoint] or seen.target_velocity.any()):  # the agents are to settle
+            unsure &= lengths(position(estimate.state) - seen.target) > _REACH
+        if not unsure.any():
             return None
         rate = np.maximum(gusts.bandwidth, 1.0)
         acceleration = np.minimum(_DITHER * gusts.unfollowed, _SWAY * rate**2)

@@ -39,6 +39,8 @@ class KalmanFilter(Gaussian):
         self.q, self.v, self.a, self.a_rate, self.B, self.D = map(slice, ends.tolist(), ends[1:].tolist())
         self.model = slice(self.B.start, self.D.stop)
         super().__init__(count, ends[-1])
+        self.prior = self.mean[:, self.model].copy()
+        """The prior variances of the model's coordinates, as they now stand."""
         self._sensors, self._period, self._unmeasured, self._learns = sensors, period, unmeasured, learns
         self._d, self._t = d, -np.inf
         self._exact = sensors.velocity and not sensors.noisy
@@ -90,8 +92,9 @@ class KalmanFilter(Gaussian):
             innovations.append(self.correct(self.v, velocity(seen.readings), noise))
         if self._unmeasured:
             rise = self.gusts.tune((self.mean - predicted)[:, self.v], doubt, self.variance[:, self.v])
-            # What was learned while the wind was thought weaker was trusted too much.
-            self.covariance[:, self.model, self.model] *= rise[:, None, None]
+            if self._learns:  # what was learned in a wind thought weaker was trusted too much, but not so the prior
+                room = (self.prior / self.variance[:, self.model]).min(axis=1)
+                self.covariance[:, self.model, self.model] *= np.minimum(rise, np.maximum(room, 1))[:, None, None]
         self._drift += (np.hstack(innovations) - self._drift) / _MEMORY
         if (surprised := np.abs(self._drift).max(axis=1) > _ALARM / math.sqrt(2 * _MEMORY - 1)).any():
             self._recover(surprised, predicted, seen.readings)

@@ -70,10 +70,8 @@ class ModelEstimator:
         self.changed: Mask = np.zeros(count, bool)
         """The agents that the last sample showed to have changed."""
         self._unmeasured = unmeasured
-        self._prior = self.filter.mean[:, self.filter.model].copy()
-        """The prior variances as they now stand."""
         self._size, self._decay = np.zeros(count), np.zeros(count)
-        """The size of B for which they do, and that of D before the agent last changed."""
+        """The size of B for which the prior now stands, and that of D before the agent last changed."""
         self._doubted, self._unsurprised = np.zeros(count), np.zeros(count, int)
         """The size of B at the last doubt, and the samples since."""
         self._model: Model | None = None
@@ -120,8 +118,8 @@ class ModelEstimator:
         """Let B and D of these agents move by about a `share` of these sizes."""
         self._size[agents] = self._doubted[agents] = B_size
         self._decay[agents], self._unsurprised[agents] = D_size, 0
-        self._prior[agents] = self._variances(B_size, D_size, np.inf)
-        self.filter.variance[agents, self.filter.model] += share**2 * self._prior[agents]
+        self.filter.prior[agents] = self._variances(B_size, D_size, np.inf)
+        self.filter.variance[agents, self.filter.model] += share**2 * self.filter.prior[agents]
 
     def _variances(self, B_size: Array, decay: Array, D_bound: Array | float) -> Array:
         """The prior variance of each coordinate of B and D."""
@@ -138,13 +136,13 @@ class ModelEstimator:
         if (lighter := B_size - margin > 2 * self._size).any():  # than the prior allowed for
             self._doubt(lighter, B_size[lighter], self._decay[lighter])
         size = np.minimum(B_size + margin, self._size)
-        prior = np.minimum(self._variances(size, self._decay, np.add(*self._seen(kalman.D))), self._prior)
-        prior[:, 0] = self._prior[:, 0]  # the size itself is left to the data
-        if len(agents := np.flatnonzero((prior < self._prior / 2).any(axis=1))):
-            precision = np.maximum(1 / prior[agents] - 1 / self._prior[agents], 1e-100)
+        prior = np.minimum(self._variances(size, self._decay, np.add(*self._seen(kalman.D))), self.filter.prior)
+        prior[:, 0] = self.filter.prior[:, 0]  # the size itself is left to the data
+        if len(agents := np.flatnonzero((prior < self.filter.prior / 2).any(axis=1))):
+            precision = np.maximum(1 / prior[agents] - 1 / self.filter.prior[agents], 1e-100)
             kalman.correct(kalman.model, np.zeros(1), 1 / precision, agents if len(agents) < len(size) else slice(None))
             kalman.gusts.rescale(agents, self._size[agents], size[agents])
-            self._prior[agents], self._size[agents] = prior[agents], size[agents]
+            self.filter.prior[agents], self._size[agents] = prior[agents], size[agents]
 
     def _seen(self, part: slice) -> tuple[Array, Array]:
         """The size (N,) of B or D along the direction in which it is best known, and two standard deviations of it."""

@@ -87,6 +87,12 @@ def test_a_rehearsal_on_the_floor_stays_above_it():
     assert all("`hops" in note for note in run.notes)
 
 
+def test_a_rehearsal_in_unmeasured_gusts_does_not_take_them_for_a_feather():
+    gusts = [{"type": "gust", "amplitude": [0.3, 0.3], "measured": False}]
+    run = fly({"budget": 12}, disturbances=gusts, sensors={"position_noise": 0.01, "velocity": False})
+    assert run.mass[:, 0, 0] == pytest.approx([1, 2, 3, 4], rel=0.4)
+
+
 def test_a_rehearsal_that_runs_out_of_time_goes_on_learning_in_flight():
     run = fly({"budget": 0.5}, **noise(0.01), **{"waypoints.1.duration": 3})
     assert (run.status, run.rehearsal["duration"]) == ("ok", pytest.approx(0.5))
