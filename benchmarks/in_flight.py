@@ -31,7 +31,7 @@ def after_a_change(seed: int) -> float:
 
 
 def cost_of_adapt(seed: int) -> float:
-    document = mission(seed, NOISES[seed // 4 % 4])
+    document = mission(seed, NOISES[seed // 4 % 4], legs=2)
     document["controllers"] = {"plain": {"type": "hrl", "learn": "in-flight"}}
     document["controllers"]["adapt"] = document["controllers"]["plain"] | {"adapt": True}
     plain, adapt = run_mission(document)

@@ -10,6 +10,8 @@ from formation.cost import Cost
 from formation.estimation import Model, ModelEstimator
 from formation.estimation.history import MassRecorder
 
+_AT_REST = 0.2
+"""A waypoint whose target begins slower than this, in m/s, begins from a stop."""
 _FIRST_LOOK = 0.1
 """Seconds, but no more than ten samples, before a fleet that probes first works out its model."""
 
@@ -26,7 +28,7 @@ class FleetEstimates:
         self.history = MassRecorder()
         self.outdated: Mask = np.zeros(count, bool)
         """The agents that changed once they were learned. Without `adapt` they keep their estimates."""
-        self._learned = self.outdated.copy()
+        self._learned, self._waypoint = self.outdated.copy(), 0
         self._latest: Model | None = None
         probes_first = settings.room is not None or settings.learner == "adp"
         self._wait = min(max(round(_FIRST_LOOK / period), 1), 10) * probes_first
@@ -36,6 +38,11 @@ class FleetEstimates:
         settings, estimator = self._settings, self.estimator
         if settings.exact and not settings.adapt and (rehearsing or has_flown) and self.errors.max() <= ROUNDING:
             return Estimate(seen.state, np.zeros_like(seen.target))  # there is nothing left to estimate
+        sets_off = seen.waypoint != self._waypoint and np.abs(seen.target_velocity).max() < _AT_REST
+        # Noise is slow to show a change by surprise. But in an unmeasured wind, each new doubt would cost a dither.
+        if sets_off and settings.adapt and settings.sensors.noisy and not settings.unmeasured:
+            estimator.allow_for_a_load()
+        self._waypoint = seen.waypoint
         estimate, self._wait = estimator.update(seen), self._wait - 1
         if has_flown and not settings.adapt:
             self.outdated |= estimator.changed & self._learned

@@ -4,6 +4,7 @@ import time
 from collections.abc import Sequence
 from concurrent.futures import Executor
 
+from controllers.flight.cautious import lightest_mass
 from controllers.flight.direct import DirectLearner
 from controllers.flight.estimates import FleetEstimates
 from controllers.flight.indirect import IndirectLearner
@@ -28,7 +29,8 @@ class OnlineLearner:
         self.settings, self._stages, cost = settings, stages, stages[0].cost
         shape = len(cost.leaders), cost.dimensions
         self.estimates = FleetEstimates(cost, settings)
-        self._probing, self._dither = Probing(shape, settings), Dither(shape, settings)
+        self._probing = Probing(shape, settings, lightest_mass(cost, settings.period))
+        self._dither = Dither(shape, settings)
         self.method: DirectLearner | IndirectLearner = IndirectLearner(settings, self.estimates)
         if settings.learner == "adp":
             self.method = DirectLearner(stages, settings, self.estimates, self._probing.gain, executor)

@@ -21,6 +21,9 @@ _HOLD, _HOLD_IN_WIND, _HOLD_FOR_ADP = 3.0, 1.0, 0.4
 nothing, and adp has many unknowns."""
 _REACH = 1.0
 """A far target pulls no harder than one this many metres away."""
+_FIRM = 0.2
+"""A faint force is lost in unmeasured gusts. So an agent that has not yet been seen to answer is pushed as if it were
+heavier, by this many seconds over the period times the first guess: as much as that guess can bear."""
 _FIRST_PUSH = 0.01
 """The force in N before anything is known. In a tenth of a second it moves an agent of 1 g by a centimetre or two."""
 _DITHER, _SWAY = 20.0, 0.04
@@ -43,7 +46,9 @@ class Probing:
     reaches another, an obstacle or the floor.
     """
 
-    def __init__(self, shape: tuple[int, ...], settings: Settings) -> None:
+    def __init__(self, shape: tuple[int, ...], settings: Settings, lightest: float) -> None:
+        """`lightest` is the first guess of the mass, in kg."""
+        self._firm = _FIRM * lightest / settings.period * settings.unmeasured
         self._settings, self._random = settings, stream(settings.seed, "probing")
         side = np.full(shape[0], _STEP_IN_FLIGHT) if settings.room is None else 0.8 * settings.room / np.sqrt(shape[1])
         self._side = np.clip(side, _LEAST_STEP, _STEP)[:, None]
@@ -74,7 +79,8 @@ class Probing:
         return np.einsum("ij,iab->iajb", np.eye(len(agents)), blocks).reshape(-1, blocks[:, 0].size)
 
     def _scale_to(self, model: Model) -> None:
-        mass, limit = model.light_mass, self._settings.max_force
+        unseen = model.uncertainty.min(axis=1)[:, None, None] > 0.5
+        mass, limit = model.light_mass + self._firm * unseen * np.eye(self._far.shape[1]), self._settings.max_force
         rate = np.full_like(self._side, min(_RATE, 0.3 / self._settings.period))
         if limit is not None:
             rate = np.minimum(rate, np.sqrt(limit[:, None] / (self._side * diagonal(mass).sum(axis=1, keepdims=True))))

@@ -26,6 +26,8 @@ _CAUTION = 3
 looks much like a light one in syrup, and a gain for that costs far more than one for no damping at all."""
 _OTHER_CHANGE = 0.5
 """How much an agent may have changed in other ways than by a load, as a share of the prior."""
+_LOAD = 0.4
+"""The deviation of B for a load that may have come or gone at a stop. Doubling the mass moves it by 0.5."""
 _SOON, _ESCALATION, _LIGHTEST = 6, 8, 1e3
 """A surprise within this many samples of the last allows for agents this many times lighter, with B up to this."""
 _REVIEW, _GROWTH = 0.1, 1.3
@@ -103,6 +105,13 @@ class ModelEstimator:
             self._narrow_prior()
             self._model = self._summarize()
         return self._model
+
+    def allow_for_a_load(self) -> None:
+        """Any agent may just have taken up a load, or dropped one. An agent that is still in such doubt gets no more."""
+        kalman, known = self.filter, self.model().uncertainty.min(axis=1, keepdims=True) < _LOAD
+        coordinates = _LOAD * known * kalman.mean[:, kalman.model]
+        kalman.covariance[:, kalman.model, kalman.model] += coordinates[:, :, None] * coordinates[:, None]
+        self._age = self._due = 0
 
     def _expect_change(self, B: Array, D: Array) -> None:
         """Most likely a load was taken up or dropped, which scales B and D together. Anything else is less likely."""

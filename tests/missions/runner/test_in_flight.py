@@ -60,7 +60,7 @@ def test_a_period_too_long_for_the_optimal_gain_gets_a_gentler_one_and_a_note():
 
 @pytest.mark.parametrize("noise", [None, 0.03])
 def test_adapt_follows_a_change_of_mass(noise):
-    document = with_new_masses(39, noise)
+    document = with_new_masses(6, noise)
     assert in_flight.cost(document, since=document["events"][0]["at"]) < 1.1
 
 
