@@ -10,8 +10,6 @@ from formation.cost import Cost
 from formation.estimation import Model, ModelEstimator
 from formation.estimation.history import MassRecorder
 
-_AT_REST = 0.2
-"""A waypoint whose target begins slower than this, in m/s, begins from a stop."""
 _FIRST_LOOK = 0.1
 """Seconds, but no more than ten samples, before a fleet that probes first works out its model."""
 
@@ -38,9 +36,9 @@ class FleetEstimates:
         settings, estimator = self._settings, self.estimator
         if settings.exact and not settings.adapt and (rehearsing or has_flown) and self.errors.max() <= ROUNDING:
             return Estimate(seen.state, np.zeros_like(seen.target))  # there is nothing left to estimate
-        sets_off = seen.waypoint != self._waypoint and np.abs(seen.target_velocity).max() < _AT_REST
-        # Noise is slow to show a change by surprise. But in an unmeasured wind, each new doubt would cost a dither.
-        if sets_off and settings.adapt and settings.sensors.noisy and not settings.unmeasured:
+        # Noise is slow to show a change. But a needless doubt would upset a feedforward, or cost a dither in gusts.
+        cheap = not (settings.feedforward or settings.unmeasured)
+        if seen.waypoint != self._waypoint and settings.adapt and settings.sensors.noisy and cheap:
             estimator.allow_for_a_load()
         self._waypoint = seen.waypoint
         estimate, self._wait = estimator.update(seen), self._wait - 1

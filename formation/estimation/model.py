@@ -107,7 +107,7 @@ class ModelEstimator:
         return self._model
 
     def allow_for_a_load(self) -> None:
-        """Any agent may just have taken up a load, or dropped one. An agent that is still in such doubt gets no more."""
+        """Any agent may just have taken up a load, or dropped one. One that is still in such doubt gets no more."""
         kalman, known = self.filter, self.model().uncertainty.min(axis=1, keepdims=True) < _LOAD
         coordinates = _LOAD * known * kalman.mean[:, kalman.model]
         kalman.covariance[:, kalman.model, kalman.model] += coordinates[:, :, None] * coordinates[:, None]
