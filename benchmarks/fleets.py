@@ -76,3 +76,11 @@ def in_wind(seed: int, kind: str) -> dict[str, Any]:
     for settings in document["controllers"].values():
         settings["feedforward"] = True
     return document
+
+
+def on_a_maneuver(seed: int, noise: float | None) -> dict[str, Any]:
+    """The same move as a maneuver, after which the fleet must settle. Every other one is in space."""
+    document = mission(seed, noise, dimensions=2 + seed // 2 % 2)
+    del document["waypoints"][0]["duration"]
+    document["simulation"]["record_period"] = 1
+    return document | {"maneuver": True}

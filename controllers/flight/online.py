@@ -4,6 +4,7 @@ import time
 from collections.abc import Sequence
 from concurrent.futures import Executor
 
+from controllers.flight.catching_up import CatchUp
 from controllers.flight.cautious import lightest_mass
 from controllers.flight.direct import DirectLearner
 from controllers.flight.estimates import FleetEstimates
@@ -30,7 +31,7 @@ class OnlineLearner:
         shape = len(cost.leaders), cost.dimensions
         self.estimates = FleetEstimates(cost, settings)
         self._probing = Probing(shape, settings, lightest_mass(cost, settings.period))
-        self._dither = Dither(shape, settings)
+        self._dither, self._catch_up = Dither(shape, settings), CatchUp(shape, settings)
         self.method: DirectLearner | IndirectLearner = IndirectLearner(settings, self.estimates)
         if settings.learner == "adp":
             self.method = DirectLearner(stages, settings, self.estimates, self._probing.gain, executor)
@@ -100,5 +101,7 @@ class OnlineLearner:
             elif self.method.held_back and (rough := self.estimates.errors > settings.accuracy).any():
                 dither = self._dither.jitter(seen.force, rough)
             self.explore_time += settings.period * (dither is not None)
-        feedforward = Feedforward(model.mass, model.damping) if settings.feedforward else None
-        return Command(self.gain, dither, feedforward=feedforward, estimate=None if settings.exact else estimate)
+        force, feedforward = dither, Feedforward(model.mass, model.damping) if settings.feedforward else None
+        if feedforward and (catching_up := self._catch_up.force(seen, estimate, model)) is not None:
+            force = catching_up if dither is None else catching_up + dither
+        return Command(self.gain, force, feedforward=feedforward, estimate=None if settings.exact else estimate)
