@@ -12,8 +12,9 @@ from formation.estimation.matrices import diagonal
 from formation.state import position, velocity
 from formation.streams import stream
 
-_RATE = 2.0
-"""The probing law's natural frequency in rad/s, unless the sample period or max_force allow only less."""
+_RATE, _RATE_IN_WIND = 2.0, 6.0
+"""The probing law's natural frequency in rad/s, unless the sample period or max_force allow only less. A force shows
+through unmeasured gusts only if it changes faster than they do, which is in about a second."""
 _STEP, _STEP_IN_FLIGHT, _LEAST_STEP = 0.5, 0.05, 1e-3
 """The size of its steps in m: at most, for adp in flight, and at least. Exact sensors need next to nothing."""
 _HOLD, _HOLD_IN_WIND, _HOLD_FOR_ADP = 3.0, 1.0, 0.4
@@ -21,9 +22,9 @@ _HOLD, _HOLD_IN_WIND, _HOLD_FOR_ADP = 3.0, 1.0, 0.4
 nothing, and adp has many unknowns."""
 _REACH = 1.0
 """A far target pulls no harder than one this many metres away."""
-_FIRM = 0.2
+_FIRM = 0.4
 """A faint force is lost in unmeasured gusts. So an agent that has not yet been seen to answer is pushed as if it were
-heavier, by this many seconds over the period times the first guess: as much as that guess can bear."""
+heavier, by the first guess times this, over ω times the period: as much as that guess can bear."""
 _FIRST_PUSH = 0.01
 """The force in N before anything is known. In a tenth of a second it moves an agent of 1 g by a centimetre or two."""
 _DITHER, _SWAY = 20.0, 0.04
@@ -48,7 +49,8 @@ class Probing:
 
     def __init__(self, shape: tuple[int, ...], settings: Settings, lightest: float) -> None:
         """`lightest` is the first guess of the mass, in kg."""
-        self._firm = _FIRM * lightest / settings.period * settings.unmeasured
+        self._fastest = min(_RATE_IN_WIND if settings.unmeasured else _RATE, 0.3 / settings.period)
+        self._firm = _FIRM * lightest / (self._fastest * settings.period) * settings.unmeasured
         self._settings, self._random = settings, stream(settings.seed, "probing")
         side = np.full(shape[0], _STEP_IN_FLIGHT) if settings.room is None else 0.8 * settings.room / np.sqrt(shape[1])
         self._side = np.clip(side, _LEAST_STEP, _STEP)[:, None]
@@ -60,8 +62,8 @@ class Probing:
     def force(self, seen: Observation, estimate: Estimate, model: Model | None) -> Array:
         """u (N, d). Call it once at each sample; with no `model` yet, it only pushes faintly."""
         wind = seen.disturbance + estimate.disturbance
-        if model is None:
-            return _FIRST_PUSH * self._random.uniform(-1, 1, wind.shape) - wind
+        if model is None:  # the estimate of the wind is mere noise yet, and could push an agent into the floor
+            return _FIRST_PUSH * self._random.uniform(-1, 1, wind.shape) - seen.disturbance
         if model is not self._model:
             self._scale_to(model)
         chance = self._settings.period * self._rate / self._hold
@@ -81,7 +83,7 @@ class Probing:
     def _scale_to(self, model: Model) -> None:
         unseen = model.uncertainty.min(axis=1)[:, None, None] > 0.5
         mass, limit = model.light_mass + self._firm * unseen * np.eye(self._far.shape[1]), self._settings.max_force
-        rate = np.full_like(self._side, min(_RATE, 0.3 / self._settings.period))
+        rate = np.full_like(self._side, self._fastest)
         if limit is not None:
             rate = np.minimum(rate, np.sqrt(limit[:, None] / (self._side * diagonal(mass).sum(axis=1, keepdims=True))))
         self._model, self._rate, omega = model, rate, rate[:, :, None]

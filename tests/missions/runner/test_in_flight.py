@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks import in_flight
-from benchmarks.fleets import in_wind, mission, with_new_masses
+from benchmarks.fleets import in_wind, mission, on_a_maneuver, with_new_masses
 from missions import run_mission
 from missions.runner import Comparison, prepare
 
@@ -32,6 +32,42 @@ def test_heavy_agents_with_continuous_feedback_cost_no_more_than_knowing_them():
     )
     assert hrl.J == pytest.approx(hlqr.J, rel=0.005)
     assert hrl.explore_time == 0
+
+
+HEAVY = {"agents.mass": 300, "agents.damping": 20, "waypoints.1": {"shape": "grid", "center": [10, 0]}, **BLIND}
+
+
+def test_a_heavy_fleet_catches_up_with_a_maneuver_that_it_started_late():
+    hlqr, hrl = run_mission(SIX, overrides=HEAVY | {"maneuver": True})
+    assert (hrl.status, hrl.collisions) == ("ok", 0)
+    assert hrl.trajectory.t[-1] < 2 * hlqr.trajectory.t[-1]
+    assert hrl.J < 1.15 * hlqr.J
+
+
+def test_a_jump_is_not_taken_for_a_lag_to_catch_up():
+    jump = {"feedforward": True, "learn": "in-flight"}
+    hlqr, hrl = run_mission(SIX, overrides=HEAVY | {"waypoints.1.duration": 20, "controllers.hrl": jump})
+    assert hrl.J < 1.15 * hlqr.J
+
+
+def test_an_agent_too_weak_for_a_maneuver_does_not_strain_to_catch_up():
+    assert in_flight.cost(on_a_maneuver(13, 0.001)) < 1.05
+
+
+def test_a_rehearsal_in_unmeasured_gusts_ends_soon_and_keeps_off_the_floor():
+    document = {
+        "dimensions": 3,
+        "agents": {"count": 2},
+        "arena": {"polygon": [[-5, -5], [5, -5], [5, 5], [-5, 5]], "ceiling": 4},
+        "sensors": {"position_noise": 0.01, "velocity": False},
+        "disturbances": [{"type": "gust", "amplitude": [0.3, 0.3, 0], "measured": False}],
+        "start": {"points": [[0, 0, 0], [0, 1, 0]]},
+        "waypoints": [{"points": [[0, 0, 1], [0, 1, 1]], "duration": 0.1}],
+        "controllers": {"hrl": {"budget": 30}},
+    }
+    run = run_mission(document)["hrl"]
+    assert not any("contact" in note or "budget" in note for note in run.notes)
+    assert np.linalg.eigvalsh(run.mass) == pytest.approx(1, rel=0.1)
 
 
 def test_light_agents_that_only_their_damping_keeps_stable_get_the_optimal_gain():
