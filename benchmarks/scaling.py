@@ -96,7 +96,7 @@ def growth() -> Iterator[Row]:
     }
     figures = []
     for overrides in (tenth, {}):
-        fly = partial(run_mission, "ten-thousand", overrides=overrides)
+        fly = partial(run_mission, "ten-thousand", overrides=overrides | {"events.1.agents": [450, 451]})
         seconds = timed(fly, 3)[1]
         tracemalloc.start()
         fly()
