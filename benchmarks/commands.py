@@ -10,7 +10,7 @@ from benchmarks.measure import Row, command, report, timed
 def paper() -> Iterator[Row]:
     yield "--help: seconds", timed(lambda: command("--help"), 5)[1], "<=", 0.4
     (output, _), seconds = timed(lambda: command("run", "paper", "--headless", "--json"), 3)
-    yield "run paper --headless: seconds", seconds, "<=", 5
+    yield "run paper --headless: seconds", seconds, "<=", 3
     yield "  of which hrl's solve", json.loads(output)["runs"][-1]["solve_time"], "<=", 0.5
 
 

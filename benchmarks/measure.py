@@ -1,6 +1,5 @@
 """What the benchmarks share: clocks, and one line for each figure beside its target."""
 
-import os
 import subprocess
 import sys
 import time
@@ -40,15 +39,20 @@ def timed(work: Callable[[], T], repeats: int = 1) -> tuple[T, float]:
     return result, sorted(seconds)[repeats // 2]
 
 
+_WATCHER = """
+import os, subprocess, sys
+process = subprocess.Popen(sys.argv[1:], stderr=subprocess.DEVNULL)
+if hasattr(os, "wait4"):
+    _, status, usage = os.wait4(process.pid, 0)
+    print(usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10), file=sys.stderr)
+    sys.exit(os.waitstatus_to_exitcode(status))
+sys.exit(process.wait())
+"""
+"""A child's peak memory counts its parent's size, so a small process of its own starts and watches it."""
+
+
 def command(*arguments: str) -> tuple[str, float]:
     """Run the command line as a process of its own. Gives its output, and its peak memory in MB where that is known."""
-    line = [sys.executable, str(ROOT / "main.py"), *arguments]
-    with subprocess.Popen(line, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as process:
-        output, peak = process.stdout.read(), float("nan")
-        if hasattr(os, "wait4"):
-            _, status, usage = os.wait4(process.pid, 0)
-            process.returncode = os.waitstatus_to_exitcode(status)
-            peak = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    if process.returncode:
-        raise subprocess.CalledProcessError(process.returncode, line)
-    return output, peak
+    line = [sys.executable, "-c", _WATCHER, sys.executable, str(ROOT / "main.py"), *arguments]
+    done = subprocess.run(line, capture_output=True, text=True, check=True)
+    return done.stdout, float(done.stderr or "nan")
