@@ -19,7 +19,7 @@ from controllers.weights import Objective
 from learning import LearningError, Samples
 from learning.cluster import Learner, LocalGain, LocalProblem, learn_local_gain
 from learning.identify import RecordFit, fit_record
-from learning.samples import Array, Intervals
+from learning.samples import Array, side_by_side
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,13 +116,13 @@ def local_problem(
         raise DesignError(
             f"{cluster} is too large for adp: {len(cluster.states)} states, over {ADP_STATES}. Use `identify`."
         )
-    x, rate, w = (np.hstack([getattr(one.training, name) for one in fits]) for name in ("x", "rate", "w"))
+    training = side_by_side([one.training for one in fits])
     first = np.zeros(held_out.B.T.shape) if first_gain is None else first_gain
     # A gain that leaves the agents on the edge of stability, as zero does a double integrator, is no start either.
     rates = np.linalg.eigvals(held_out.A - held_out.B @ first)
-    if rates.real.max() >= -1e-3 / fits[0].training.h.sum():
+    if rates.real.max() >= -1e-3 / training.h.sum():
         raise LearningError(
             f"{cluster}: adp's first gain does not stabilize the system that the samples show. "
             "Give a `first_gain` that does, or use `identify`, which needs none."
         )
-    return LocalProblem(cluster.Q, cluster.R, Intervals(fits[0].training.h, x, rate, w), held_out, accuracy, first)
+    return LocalProblem(cluster.Q, cluster.R, training, held_out, accuracy, first)

@@ -48,11 +48,17 @@ def concatenate(parts: Sequence[Intervals]) -> Intervals:
     return Intervals(h, x, rate, w, parts[0].exact)
 
 
-def smooth_means(t: Array, values: Array, degree: int = 5) -> Array:
+def side_by_side(agents: Sequence[Intervals]) -> Intervals:
+    """Several agents' intervals, taken at the same times, as those of one system."""
+    x, rate, w = (np.hstack([getattr(agent, name) for agent in agents]) for name in ("x", "rate", "w"))
+    return Intervals(agents[0].h, x, rate, w, agents[0].exact)
+
+
+def smooth_means(t: Array, values: Array) -> Array:
     """The mean over each interval, (T, k), of a smooth signal read (T + 1, k) at times t: that of its spline."""
     from scipy.interpolate import make_interp_spline  # slow to load, and learning in flight does without
 
-    spline = make_interp_spline(t, values, k=min(degree, len(t) - 1))
+    spline = make_interp_spline(t, values, k=min(5, len(t) - 1))
     nodes, weights = np.polynomial.legendre.leggauss(3)  # exact up to degree 5
     return np.tensordot(weights / 2, spline(t[:-1] + np.outer((nodes + 1) / 2, np.diff(t))), 1)
 

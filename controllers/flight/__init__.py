@@ -1,1 +1,1 @@
-"""The laws that fly formations. Unlike the rest of the package, they know that a state is a position and a velocity."""
+"""The laws that fly formations. Unlike the general designs, they know that a state is a position and a velocity."""

@@ -105,6 +105,9 @@ class DirectLearner:
             if progress.result.K is not None:
                 progress.enter("learned", t, rehearsing)
                 del self._due[progress]
+            elif held > len(self._samples) - self._began:  # the agents may have changed unseen since an earlier stage
+                self._valid_from[progress.cluster.members] = self._began
+                self._due[progress] = self._needed(len(progress.cluster.members))
 
     def explain(self) -> str:
         """Why a cluster has no gain, and what to change."""

@@ -13,7 +13,7 @@ from controllers.logs.fit import Fit
 from formation.agents import state_space
 from learning import LearningError
 from learning.cluster import LocalGain, LocalProblem, learn_local_gain
-from learning.samples import Intervals
+from learning.samples import Intervals, side_by_side
 
 
 def model(fits: Sequence[Fit], heavier: float = 0.0) -> Model:
@@ -33,16 +33,15 @@ def local_gains(
     agents, doubted = unstack(*model(fits)), unstack(*model(fits, heavier=1))
     results = []
     for cluster in hierarchy.clusters:
-        training = _side_by_side(cluster, intervals) if intervals else stack(members(agents, cluster))
+        training = _samples(cluster, intervals) if intervals else stack(members(agents, cluster))
         pd_law = linalg.block_diag(*(np.hstack([fits[i].mass, 2 * fits[i].mass]) for i in cluster.members))
         problem = LocalProblem(cluster.Q, cluster.R, training, stack(members(doubted, cluster)), accuracy, pd_law)
         results.append(learn_local_gain(problem))
     return results
 
 
-def _side_by_side(cluster: Cluster, intervals: Sequence[Intervals]) -> Intervals:
+def _samples(cluster: Cluster, intervals: Sequence[Intervals]) -> Intervals:
     if len(cluster.states) > ADP_STATES:
         size = f"{len(cluster.states)} states, over {ADP_STATES}"
         raise LearningError(f"{cluster} is too large for adp: {size}. Use `learner: identify`.")
-    x, rate, w = (np.hstack([getattr(intervals[i], name) for i in cluster.members]) for name in ("x", "rate", "w"))
-    return Intervals(intervals[0].h, x, rate, w)
+    return side_by_side([intervals[i] for i in cluster.members])

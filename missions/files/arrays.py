@@ -33,7 +33,7 @@ def read_arrays(path: Path, names: Collection[str]) -> dict[str, np.ndarray]:
         raise refusal(path, what, "Use a file that formation-sim or numpy.savez wrote") from None
     for name, array in arrays.items():
         if array.dtype.kind not in "iuf" or not np.isfinite(array).all():
-            raise refusal(path, f"the array {name} holds something other than finite numbers", "Mend or remove those")
+            raise refusal(path, f"the array {name} holds something other than finite numbers", "Fix or remove those")
     return arrays
 
 

@@ -169,3 +169,11 @@ def test_the_estimates_and_their_history_are_saved_and_loaded(tmp_path):
     true = np.array([[1], [2], [3], [4]])
     assert np.mean((low <= true) & (true <= high)) > 0.8
     assert (high[-1] < 1.5 * low[-1]).all()
+
+
+def test_adp_gives_up_the_samples_of_an_earlier_stage_when_an_agent_has_changed_since():
+    first, second = {"shape": "grid", "duration": 8}, {"shape": "grid", "leaders": [1], "duration": 16}
+    changes = {"graph": "line", "waypoints": [first, second], "events": [{"at": 7, "agents": [2], "mass": 5}]}
+    run = fly({"learner": "adp", "learn": "in-flight"}, FOUR | changes)
+    right = run_mission(FOUR | changes, controllers=["hlqr"])["hlqr"].K
+    assert run.K == pytest.approx(right, abs=1e-3)
