@@ -85,10 +85,10 @@ def _optimize(problem: Problem, method: Method) -> Decomposition:
     wanted = f"{problem.count} connected clusters within max_size {problem.max_size}"
     if not problem.leads.all():
         wanted += ", each with a leader"
-    mend = "raise max_size, or have more clusters and leaders"
+    fix = "raise max_size, or have more clusters and leaders"
     if proved:
-        raise DecompositionError(f"no decomposition exists: the exact method proved that there are no {wanted}; {mend}")
+        raise DecompositionError(f"no decomposition exists: the exact method proved that there are no {wanted}; {fix}")
     raise DecompositionError(
         f"the {'exact method, within its node limit,' if exact else 'heuristic'} found no {wanted}, "
-        f"though they may exist; {mend}, or give the clusters by hand"
+        f"though they may exist; {fix}, or give the clusters by hand"
     )

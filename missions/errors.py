@@ -1,4 +1,4 @@
-"""What is wrong with a user's input, where it is, and how to mend it."""
+"""What is wrong with a user's input, where it is, and how to fix it."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def suggest(word: object, choices: Iterable[str]) -> str:
-    """The mend for an unknown name: the nearest valid one, if any is near, and all of them."""
+    """The fix for an unknown name: the nearest valid one, if any is near, and all of them."""
     valid = {choice.casefold(): choice for choice in choices}
     nearest = get_close_matches(str(word)[:100].casefold(), valid, n=1)
     listed = f"Use one of: {', '.join(valid.values())}"
@@ -30,17 +30,22 @@ class Problem:
     """One fault, or one warning. `key` is dotted, with lists counted from 1; `value` is as a file would spell it."""
 
     what: str
-    mend: str = ""
+    fix: str = ""
     file: str | None = None
     line: int | None = None
     key: str | None = None
     value: str | None = None
 
+    @property
+    def mend(self) -> str:
+        """`fix` by its first name, which programs that read `InputError.problems` may use."""
+        return self.fix
+
     def __str__(self) -> str:
         place = f"{self.file}, line {self.line}" if self.file and self.line else self.file
         value = self.value if self.value is None or len(self.value) <= 60 else self.value[:57] + "..."
         subject = " = ".join(part for part in (self.key, value) if part)
-        sentences = (part if part.endswith((".", "?")) else part + "." for part in (self.what, self.mend) if part)
+        sentences = (part if part.endswith((".", "?")) else part + "." for part in (self.what, self.fix) if part)
         return printable(": ".join(part for part in (place, subject, " ".join(sentences)) if part))
 
 

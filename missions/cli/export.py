@@ -44,9 +44,9 @@ def export(
     results = load_results(folder)
     flown = {run.controller: run.trajectory for run in results.runs if run.trajectory is not None}
     if not flown or controller not in (None, *flown):
-        mend = suggest(controller, flown) if flown else "Fly the mission again"
+        fix = suggest(controller, flown) if flown else "Fly the mission again"
         raise InputError(
-            Problem(f"no flight{f' of {controller}' if controller else ''} is saved here", mend, str(folder))
+            Problem(f"no flight{f' of {controller}' if controller else ''} is saved here", fix, str(folder))
         )
     chosen = [controller] if controller else list(flown)
     if out is not None and len(chosen) > 1:

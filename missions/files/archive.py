@@ -56,8 +56,8 @@ def _is_csv(name: str) -> bool:
 
 def _check_limits(path: Path, sizes: Sequence[int]) -> None:
     if not sizes:
-        mend = "Give one for each drone, as Skybrush's export to zipped CSV does; save a workbook as CSV"
-        raise refusal(path, "this holds no CSV file", mend)
+        fix = "Give one for each drone, as Skybrush's export to zipped CSV does; save a workbook as CSV"
+        raise refusal(path, "this holds no CSV file", fix)
     if len(sizes) > MAX_FILES:
         raise refusal(path, f"this holds {len(sizes):,} files, over the limit of {MAX_FILES:,}", "Use fewer drones")
     for what, size, limit in (("the files have", sum(sizes), MAX_BYTES), ("one file has", max(sizes), MAX_FILE_BYTES)):

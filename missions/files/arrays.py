@@ -46,9 +46,9 @@ def read_gains(path: str | Path) -> sparse.csr_array:
     """The gain K (dN × 2dN) of u = −Kx: the array `K`, or its CSR form `K_data`, `K_indices`, `K_indptr`, `K_shape`."""
     path = Path(path)
     arrays = read_arrays(path, ("K", *_SPARSE))
-    mend = "Use a file that `formation-sim learn` or `formation-sim run --out` wrote"
+    fix = "Use a file that `formation-sim learn` or `formation-sim run --out` wrote"
     if "K" not in arrays and len(arrays) < len(_SPARSE):
-        raise refusal(path, f"the archive holds no gain: neither K nor all of {', '.join(_SPARSE)}", mend)
+        raise refusal(path, f"the archive holds no gain: neither K nor all of {', '.join(_SPARSE)}", fix)
     try:
         if "K" in arrays:
             gain = sparse.csr_array(arrays["K"].astype(float))
@@ -57,7 +57,7 @@ def read_gains(path: str | Path) -> sparse.csr_array:
             gain = sparse.csr_array((data.astype(float), indices, indptr), shape=tuple(shape))
             gain.check_format()
     except (ValueError, TypeError, OverflowError) as error:
-        raise refusal(path, f"the gain is not a valid matrix ({error})", mend) from None
+        raise refusal(path, f"the gain is not a valid matrix ({error})", fix) from None
     if gain.ndim != 2 or (gain.shape[0] % 2 and gain.shape[0] % 3) or gain.shape[1] != 2 * gain.shape[0]:
-        raise refusal(path, f"the gain is {' × '.join(map(str, gain.shape))}, not 2N × 4N, nor 3N × 6N", mend)
+        raise refusal(path, f"the gain is {' × '.join(map(str, gain.shape))}, not 2N × 4N, nor 3N × 6N", fix)
     return gain

@@ -27,17 +27,17 @@ def read_fleet(path: Path) -> tuple[np.ndarray, tuple[str, ...]]:
         label = f"robots.{name}" if isinstance(name, str) else f"crazyflies.{name + 1}"
         key = "initial_position" if isinstance(name, str) else "initialPosition"
         enabled, position = _entry(robot, "enabled"), _entry(robot, "initialposition")
-        node, mend = enabled, "Write true or false"
+        node, fix = enabled, "Write true or false"
         try:
             if enabled is None or _FLAG.validate_python(enabled.value):
-                node, mend = position, "Write [x, y, z] in metres"
+                node, fix = position, "Write [x, y, z] in metres"
                 positions.append(_POSITION.validate_python(position and position.value))
                 number = _entry(robot, "id")
                 names.append(name if isinstance(name, str) else str(number.value or "") if number else "")
         except ValidationError:
             key = "enabled" if node and node is enabled else key
             what, value = ("this cannot be read", str(node.value)) if node else ("this key is missing", None)
-            problems.append(Problem(what, mend, str(path), (node or robot).line, f"{label}.{key}", value))
+            problems.append(Problem(what, fix, str(path), (node or robot).line, f"{label}.{key}", value))
     if problems:
         raise InputError(problems)
     if not positions:

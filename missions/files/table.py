@@ -42,9 +42,9 @@ class Table:
         cells, index = self.rows[row][1], self.columns[name].index
         return cells[index] if index < len(cells) else ""
 
-    def problem(self, row: int, name: str, what: str, mend: str) -> Problem:
+    def problem(self, row: int, name: str, what: str, fix: str) -> Problem:
         key, value = self.columns[name].header, self.cell(row, name).strip() or "(empty)"
-        return Problem(what, mend, str(self.path), self.rows[row][0], key, value)
+        return Problem(what, fix, str(self.path), self.rows[row][0], key, value)
 
     def numbers(self, names: Sequence[str], gaps: bool = False) -> np.ndarray:
         """The columns (rows × names) in SI units. With `gaps`, an empty cell is NaN rather than a fault."""
@@ -92,9 +92,9 @@ def parse_table(
     delimiter = max(heads, key=lambda delimiter: sum(_numeric(cells) for _, cells in heads[delimiter]))
     rows = list(_data(path, lines, delimiter, 1))
     first = next((index for index, (_, cells) in enumerate(rows[:HEAD]) if _numeric(cells)), None)
-    mend = f"Put a header above the numbers, such as {','.join(required)}"
+    fix = f"Put a header above the numbers, such as {','.join(required)}"
     if first is None:
-        raise refusal(path, "the file has neither a header that names its columns nor rows of numbers", mend, 1)
+        raise refusal(path, "the file has neither a header that names its columns nor rows of numbers", fix, 1)
     if first and len(rows[first - 1][1]) > 1:
         line, cells = rows[first - 1]
         missing = [name for name in required if name not in {c.quantity for c in find_columns(cells, quantities)}]
@@ -105,7 +105,7 @@ def parse_table(
     try:
         columns = [Column(name, index, name) for name, index in unheaded(rows[first:]).items()]
     except ValueError as error:
-        raise refusal(path, f"with no header, {error}", mend, rows[first][0]) from None
+        raise refusal(path, f"with no header, {error}", fix, rows[first][0]) from None
     return replace(_table(path, delimiter, rows[first], rows[first:], columns, quantities), headed=False)
 
 
@@ -160,5 +160,5 @@ def _table(
                 (line, None, what, "Name every column, and use semicolons between numbers with decimal commas")
             )
     if faults:
-        raise InputError(Problem(what, mend, str(path), line, key) for line, key, what, mend in faults)
+        raise InputError(Problem(what, fix, str(path), line, key) for line, key, what, fix in faults)
     return Table(path, delimiter, rows, named, factors)

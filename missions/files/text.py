@@ -25,9 +25,9 @@ class Text:
     code_page: bool
 
 
-def refusal(path: Path, what: str, mend: str, line: int | None = None) -> InputError:
+def refusal(path: Path, what: str, fix: str, line: int | None = None) -> InputError:
     """The error for a file that cannot be read any further."""
-    return InputError(Problem(what, mend, str(path), line))
+    return InputError(Problem(what, fix, str(path), line))
 
 
 def read_bytes(path: Path, limit: int) -> bytes:

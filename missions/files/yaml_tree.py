@@ -169,11 +169,11 @@ def _syntax_error(path: Path, content: str, error: yaml.YAMLError) -> InputError
     what = f"this is not valid YAML: {error.problem}"
     if error.context_mark is not None and error.context_mark.line != index:
         what += f" ({error.context} that begins on line {error.context_mark.line + 1})"
-    mend = "Check the indentation, brackets and quotes, and that a space follows each colon"
+    fix = "Check the indentation, brackets and quotes, and that a space follows each colon"
     if "nesting" in what:
-        mend = f"Keep within the limit of {MAX_DEPTH} levels"
+        fix = f"Keep within the limit of {MAX_DEPTH} levels"
     elif "\t" in lines[index]:
-        mend = "Indent with spaces, not tabs"
+        fix = "Indent with spaces, not tabs"
     elif "escape" in what or "hexdecimal" in what:
-        mend = "Write a path with / or in single quotes"
-    return InputError(Problem(what, mend, str(path), index + 1, value=lines[index].strip() or None))
+        fix = "Write a path with / or in single quotes"
+    return InputError(Problem(what, fix, str(path), index + 1, value=lines[index].strip() or None))

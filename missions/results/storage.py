@@ -86,7 +86,7 @@ def save_results(
 
 def load_results(folder: str | Path) -> Results:
     """The results that `run --out` saved in `folder`."""
-    path, mend = Path(folder) / SUMMARY, "Name a folder that `formation-sim run --out` wrote"
+    path, fix = Path(folder) / SUMMARY, "Name a folder that `formation-sim run --out` wrote"
     try:
         summary = json.loads(path.read_text(encoding="utf-8-sig"))
         if summary["version"] > VERSION:
@@ -99,9 +99,9 @@ def load_results(folder: str | Path) -> Results:
     except InputError:
         raise
     except OSError as error:
-        raise InputError(Problem(f"cannot read a saved run here ({error.strerror})", mend, str(path))) from None
+        raise InputError(Problem(f"cannot read a saved run here ({error.strerror})", fix, str(path))) from None
     except (ValueError, KeyError, TypeError, RecursionError) as error:
-        raise InputError(Problem(f"this is not a run's summary ({error!r})", mend, str(path))) from None
+        raise InputError(Problem(f"this is not a run's summary ({error!r})", fix, str(path))) from None
 
 
 def _load_run(folder: Path, entry: dict[str, Any]) -> Run:

@@ -45,7 +45,7 @@ _STAND_INS = {
 
 
 def explain(error: ValidationError, origin: Origin) -> list[Problem]:
-    """Each of pydantic's errors as a problem with a mend."""
+    """Each of pydantic's errors as a problem with a fix."""
     return [origin.problem(*_fault(detail)) for detail in error.errors(include_url=False)[: 10 * MOST_PRINTED]]
 
 
@@ -80,9 +80,9 @@ def _fault(detail: Mapping[str, Any]) -> tuple[Keys, str, str]:
     context = detail.get("ctx", {})
     for fault in (context.get("error"), detail["input"]):
         if isinstance(fault, Fault):
-            return (*detail["loc"], *fault.keys), fault.what, fault.mend
-    what, mend = _WORDING.get(detail["type"], ("", ""))
-    return detail["loc"], what.format(**context) or detail["msg"], mend.format(**context) or "Correct it"
+            return (*detail["loc"], *fault.keys), fault.what, fault.fix
+    what, fix = _WORDING.get(detail["type"], ("", ""))
+    return detail["loc"], what.format(**context) or detail["msg"], fix.format(**context) or "Correct it"
 
 
 def _place_to_cut(data: Any, keys: Keys) -> Keys:

@@ -94,14 +94,14 @@ def _read(source: str | Path | Mapping[str, Any]) -> tuple[Origin, list[Problem]
         if name := match(source, bundled):
             path = bundled[name]
         elif not os.path.exists(path):  # noqa: PTH110
-            mend = f"Check the path, or name a bundled mission. {suggest(path.stem, bundled)}"
+            fix = f"Check the path, or name a bundled mission. {suggest(path.stem, bundled)}"
             if os.path.isfile(f"{source}.yaml"):  # noqa: PTH113
-                mend = f"Did you mean {source}.yaml?"
-            raise InputError(Problem("there is no such file or bundled mission", mend, str(source)))
+                fix = f"Did you mean {source}.yaml?"
+            raise InputError(Problem("there is no such file or bundled mission", fix, str(source)))
     document = read_yaml(path, _TEXT_KEYS)
     if not isinstance(document.root.value, dict):
-        what, mend = "a mission is a mapping of keys, and this file is not", "Begin with `formation-sim new NAME`"
-        raise InputError(Problem(what, mend, str(path), document.root.line))
+        what, fix = "a mission is a mapping of keys, and this file is not", "Begin with `formation-sim new NAME`"
+        raise InputError(Problem(what, fix, str(path), document.root.line))
     origin = Origin(str(path), path.absolute().parent, document.root, code_page=document.code_page)
     return origin, list(document.problems)
 
@@ -132,8 +132,8 @@ def _override(data: dict[str, Any], dotted: str, value: Any, origin: Origin) -> 
         if isinstance(parent, dict):
             parent.setdefault(key := match(word, parent) or word, None)
         elif not 0 <= (key := int(word[:20]) - 1) < len(parent):
-            mend = f"Count from 1 to {len(parent)}" if parent else "Give the list an entry first"
-            raise InputError(Problem(f"the list has no entry {word}", mend, origin.file, key=f"{dotted} (overridden)"))
+            fix = f"Count from 1 to {len(parent)}" if parent else "Give the list an entry first"
+            raise InputError(Problem(f"the list has no entry {word}", fix, origin.file, key=f"{dotted} (overridden)"))
         keys.append(key)
         if following is None:
             parent[key] = value

@@ -33,7 +33,7 @@ class Origin:
         """The path of a file that the mission names, with either kind of slash."""
         return self.folder / name.replace("\\", "/")
 
-    def problem(self, keys: Keys, what: str, mend: str) -> Problem:
+    def problem(self, keys: Keys, what: str, fix: str) -> Problem:
         node = self.root
         for key in follow(node.value, keys)[0]:
             node = node.children.get(key, node)
@@ -41,8 +41,8 @@ class Origin:
         dotted = ".".join(key.strip() if isinstance(key, str) else str(key + 1) for key in keys) or None
         shown = _spell(value) if keys and len(found) == len(keys) else None
         if any(_leads_to(other, keys) for other in self.overridden):
-            return Problem(what, mend, self.file, None, f"{dotted} (overridden)", shown)
-        return Problem(what, mend, self.file, node.line or None, dotted, shown)
+            return Problem(what, fix, self.file, None, f"{dotted} (overridden)", shown)
+        return Problem(what, fix, self.file, node.line or None, dotted, shown)
 
 
 @dataclass
@@ -60,18 +60,18 @@ class Findings:
     def doubts(self, *keys: str | int) -> bool:
         return any(_leads_to(keys, other) or _leads_to(other, keys) for other in self.doubtful)
 
-    def refuse(self, keys: Keys, what: str, mend: str) -> None:
+    def refuse(self, keys: Keys, what: str, fix: str) -> None:
         if len(self.problems) <= 10 * MOST_PRINTED and not self.doubts(*keys):
-            self.problems.append(self.origin.problem(keys, what, mend))
+            self.problems.append(self.origin.problem(keys, what, fix))
 
-    def warn(self, keys: Keys, what: str, mend: str) -> None:
-        self.warnings.append(self.origin.problem(keys, what, mend))
+    def warn(self, keys: Keys, what: str, fix: str) -> None:
+        self.warnings.append(self.origin.problem(keys, what, fix))
 
     def file_failed(self, keys: Keys, error: InputError) -> None:
         """Tell the problems of the file named at `keys`; those with no line of their own get that key's."""
         for problem in error.problems:
             if problem.line is None:
-                self.refuse(keys, f"{problem.file}: {problem.what}", problem.mend)
+                self.refuse(keys, f"{problem.file}: {problem.what}", problem.fix)
             else:
                 self.problems.append(problem)
 

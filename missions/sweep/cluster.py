@@ -24,11 +24,11 @@ class DaskWorkers(Executor):
         try:
             import distributed
         except ImportError:
-            mend = "Install the cluster extra: pip install 'formation-sim[cluster]'"
-            raise InputError(Problem("Dask is not installed", mend, key="--scheduler", value=address)) from None
-        mend = "Give the address that `dask scheduler` prints"
+            fix = "Install the cluster extra: pip install 'formation-sim[cluster]'"
+            raise InputError(Problem("Dask is not installed", fix, key="--scheduler", value=address)) from None
+        fix = "Give the address that `dask scheduler` prints"
         if not address.strip():  # with none, Dask would start a cluster of its own
-            raise InputError(Problem("no scheduler answers (the address is empty)", mend, key="--scheduler"))
+            raise InputError(Problem("no scheduler answers (the address is empty)", fix, key="--scheduler"))
         # Made in two steps, so that one that fails to connect can be closed. Else it hangs when Python exits.
         self._client = distributed.Client.__new__(distributed.Client)
         try:
@@ -40,8 +40,8 @@ class DaskWorkers(Executor):
             what = f"no scheduler answers ({error})"
             if not isinstance(error, OSError | ValueError | RuntimeError):  # it answered, but not as our Dask expects
                 what = f"the scheduler seems to have another Dask than our {distributed.__version__} ({error})"
-                mend = "Install the same everywhere"
-            raise InputError(Problem(what, mend, key="--scheduler", value=address)) from None
+                fix = "Install the same everywhere"
+            raise InputError(Problem(what, fix, key="--scheduler", value=address)) from None
         self._killed = distributed.KilledWorker
         self._pending: dict[Future[Any], Any] = {}
         """Dask's future for each of ours. Dask forgets a task whose future nobody holds."""

@@ -32,7 +32,7 @@ def read_settings(texts: Iterable[str]) -> tuple[Setting, ...]:
         try:
             settings.append(_read(text, settings))
         except InputError as error:
-            problems += [Problem(fault.what, fault.mend, key=f"--set {text}") for fault in error.problems]
+            problems += [Problem(fault.what, fault.fix, key=f"--set {text}") for fault in error.problems]
     if problems:
         raise InputError(problems)
     return tuple(settings)

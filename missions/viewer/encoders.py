@@ -29,8 +29,8 @@ def check_video(path: Path, fps: int | None = None) -> None:
     if suffix not in (".gif", ".mp4"):
         raise InputError(Problem("a video is a GIF or an MP4", "End its name in .gif or .mp4", str(path)))
     if suffix == ".mp4" and find_spec("imageio_ffmpeg") is None:
-        mend = 'Run `pip install ".[video]"` in the formation-sim folder, or write a .gif'
-        raise InputError(Problem("an MP4 needs the `video` extra (imageio-ffmpeg)", mend, str(path)))
+        fix = 'Run `pip install ".[video]"` in the formation-sim folder, or write a .gif'
+        raise InputError(Problem("an MP4 needs the `video` extra (imageio-ffmpeg)", fix, str(path)))
     if suffix == ".gif" and fps is not None and fps > GIF_FPS:
         what = f"a GIF plays at most {GIF_FPS} frames a second"
         raise InputError(Problem(what, "Ask for fewer, or write an .mp4", key="--fps", value=str(fps)))

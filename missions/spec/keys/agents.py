@@ -43,8 +43,8 @@ def _mass(value: Any) -> Any:
     if np.ndim(value) == 2 and np.abs(np.subtract(value, np.transpose(value))).max() > 1e-9 * abs(np.trace(value)):
         raise Fault("a mass must be symmetric positive definite", "Make the entries across the diagonal equal")
     if _least_eigenvalue(value) < limits.SMALLEST:
-        mend = f"Write a positive mass in kg: at least {limits.SMALLEST:g}, as is each eigenvalue of a matrix"
-        raise Fault("this mass is not positive definite", mend)
+        fix = f"Write a positive mass in kg: at least {limits.SMALLEST:g}, as is each eigenvalue of a matrix"
+        raise Fault("this mass is not positive definite", fix)
     return value
 
 
@@ -56,16 +56,16 @@ def _damping(value: Any) -> Any:
 
 _Entry = Annotated[
     Number | Vector | Annotated[list[Vector], Field(min_length=2, max_length=3), AfterValidator(_square)],
-    by_form("scalar", "list", "table", mend="Write a number, a diagonal such as [x, y], or a square matrix"),
+    by_form("scalar", "list", "table", fix="Write a number, a diagonal such as [x, y], or a square matrix"),
 ]
 _MASS, _DAMPING = AfterValidator(_mass), AfterValidator(_damping)
-_FORMS = by_form("scalar", "mapping", "list", mend="Write a number, {uniform: [low, high]} or one entry per agent")
+_FORMS = by_form("scalar", "mapping", "list", fix="Write a number, {uniform: [low, high]} or one entry per agent")
 
 Mass = Annotated[Annotated[Number, _MASS] | Annotated[Uniform, _MASS] | list[Annotated[_Entry, _MASS]], _FORMS]
 Damping = Annotated[
     Annotated[Number, _DAMPING] | Annotated[Uniform, _DAMPING] | list[Annotated[_Entry, _DAMPING]], _FORMS
 ]
-_EACH = by_form("scalar", "list", mend="Write a number, or a list with one for each agent")
+_EACH = by_form("scalar", "list", fix="Write a number, or a list with one for each agent")
 
 
 class Agents(Section):

@@ -65,7 +65,7 @@ class Optimal(_Controller):
 class Hierarchical(Optimal):
     clusters: Annotated[
         ClusterRequest | list[list[Agent]],
-        by_form("mapping", "list", mend="Write {objective: cut, count: 3}, or lists of agents"),
+        by_form("mapping", "list", fix="Write {objective: cut, count: 3}, or lists of agents"),
     ] = Field(default_factory=ClusterRequest)
     """How to find the clusters, or the agents of each."""
     refine: bool = False
@@ -138,8 +138,8 @@ def _pick(value: Any, plugin_types: Collection[str] | None) -> int:
     if value["type"] in (plugin_types or ()):
         return len(TYPES)
     if value["type"] not in TYPES:
-        mend = suggest(value["type"], [*TYPES, *(plugin_types or ())])
-        raise Fault("unknown controller type", f"{mend}; as the name, or as `type`. Others need --plugin", "type")
+        fix = suggest(value["type"], [*TYPES, *(plugin_types or ())])
+        raise Fault("unknown controller type", f"{fix}; as the name, or as `type`. Others need --plugin", "type")
     return list(TYPES).index(value["type"])
 
 

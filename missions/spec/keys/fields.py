@@ -13,11 +13,11 @@ from missions.spec import limits
 
 
 class Fault(ValueError):
-    """Raised by a validator, to say what is wrong and how to mend it; `keys` lead on to the value at fault."""
+    """Raised by a validator, to say what is wrong and how to fix it; `keys` lead on to the value at fault."""
 
-    def __init__(self, what: str, mend: str, *keys: str | int) -> None:
+    def __init__(self, what: str, fix: str, *keys: str | int) -> None:
         super().__init__(what)
-        self.what, self.mend, self.keys = what, mend, keys
+        self.what, self.fix, self.keys = what, fix, keys
 
 
 def fold(word: object) -> str:
@@ -71,7 +71,7 @@ class OneOf:
         return core_schema.with_info_wrap_validator_function(validate, handler(union))
 
 
-def by_form(*forms: str, mend: str) -> OneOf:
+def by_form(*forms: str, fix: str) -> OneOf:
     """Pick by the value's form: a `mapping`, a `table` (list of lists), any other `list`, or a `scalar`."""
 
     def pick(value: Any, _: Any) -> int:
@@ -79,7 +79,7 @@ def by_form(*forms: str, mend: str) -> OneOf:
         if form == "list" and "table" in forms and any(isinstance(entry, list) for entry in value):
             form = "table"
         if form not in forms:
-            raise Fault("the value has the wrong form", mend)
+            raise Fault("the value has the wrong form", fix)
         return forms.index(form)
 
     return OneOf(pick)

@@ -59,11 +59,11 @@ class PlacedLeaders(Section):
 
 Graph = Annotated[
     Annotated[Literal["delaunay", "line", "ring", "complete"], Keyword()] | GraphRule,
-    by_form("scalar", "mapping", mend="Write a name such as ring, {grid: [4, 3]}, {nearest: 4} or {edges: [[1, 2]]}"),
+    by_form("scalar", "mapping", fix="Write a name such as ring, {grid: [4, 3]}, {nearest: 4} or {edges: [[1, 2]]}"),
 ]
 Leaders = Annotated[
     Annotated[list[Agent], AfterValidator(_some_leader)] | PlacedLeaders,
-    by_form("list", "mapping", mend="List the leaders, as [1, 8], or have them placed with {count: 2}"),
+    by_form("list", "mapping", fix="List the leaders, as [1, 8], or have them placed with {count: 2}"),
 ]
 
 

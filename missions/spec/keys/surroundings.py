@@ -27,7 +27,7 @@ _Period = Annotated[float, Field(ge=1e-3, le=limits.LARGEST), NUMERIC]
 
 
 class _Force(Section):
-    amplitude: Annotated[Vector | list[Vector], by_form("list", "table", mend="Write a force, or one for each agent")]
+    amplitude: Annotated[Vector | list[Vector], by_form("list", "table", fix="Write a force, or one for each agent")]
     """In N: one [x, y] or [x, y, z], or one for each agent."""
     measured: bool = True
     """With false, no controller and no filter is told of this force."""

@@ -136,13 +136,13 @@ def _decompose(request: ClusterRequest | list[list[int]], graph: sparse.csr_arra
     return decompose(graph, leaders, **request.model_dump())
 
 
-def _limit_cluster(name: str, spec: Hierarchical, size: int, cost: Cost, mend: str, findings: Findings) -> None:
+def _limit_cluster(name: str, spec: Hierarchical, size: int, cost: Cost, fix: str, findings: Findings) -> None:
     if isinstance(spec, Learning) and spec.learner == "adp" and size > (most := _adp_agents(cost.dimensions)):
         what = f"adp learns clusters of at most {most} agents, and one would have {size:,}"
-        findings.refuse(("controllers", name, "learner"), what, f"{mend}, or `learner: identify`")
+        findings.refuse(("controllers", name, "learner"), what, f"{fix}, or `learner: identify`")
     elif size > DENSE_AGENTS:
         what = f"a cluster may have at most {DENSE_AGENTS} agents, and one would have {size:,}"
-        findings.refuse(("controllers", name, "clusters"), what, mend)
+        findings.refuse(("controllers", name, "clusters"), what, fix)
 
 
 def _adp_agents(dimensions: int) -> int:

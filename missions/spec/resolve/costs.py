@@ -64,8 +64,8 @@ def _graph(
     else:
         graph = graphs.line(count) if spec == "line" else graphs.ring(count)
     if graph is not None and len(apart := graphs.cut_off(graph).tolist()):
-        mend = "Raise `nearest`, or use delaunay" if getattr(spec, "nearest", None) else "Add edges to join them"
-        findings.refuse(keys, f"the graph is not connected: it cuts off {name_agents(apart)}", mend)
+        fix = "Raise `nearest`, or use delaunay" if getattr(spec, "nearest", None) else "Add edges to join them"
+        findings.refuse(keys, f"the graph is not connected: it cuts off {name_agents(apart)}", fix)
         return None
     return graph
 

@@ -39,8 +39,8 @@ def _listed(entries: list, dimensions: int, keys: Keys, findings: Findings) -> n
     for index, matrix in enumerate(listed):
         if len(matrix) != dimensions:
             what = f"this is for {len(matrix)} dimensions, and the mission has {dimensions}"
-            mend = f"Write a number, {dimensions} diagonal entries or a {dimensions} × {dimensions} matrix"
-            wrong_dimensions((*keys, index), what, f"{mend}; or set `dimensions: {len(matrix)}`", findings)
+            fix = f"Write a number, {dimensions} diagonal entries or a {dimensions} × {dimensions} matrix"
+            wrong_dimensions((*keys, index), what, f"{fix}; or set `dimensions: {len(matrix)}`", findings)
             return np.tile(np.eye(dimensions), (len(listed), 1, 1))
     return np.array(listed)
 

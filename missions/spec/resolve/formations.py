@@ -1,6 +1,7 @@
 """The points of the start and of each waypoint, and from them the size of the fleet."""
 
 import inspect
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
@@ -55,12 +56,15 @@ def read_sources(mission: Mission, findings: Findings) -> Sources:
             shapes[keys] = options
         elif source == "file" and (read := files.points(str(formation.file), formation.plane, keys)):
             points[keys] = read.q
-            if keys == ("start",) and not names and all(0 < len(name) <= limits.TEXT for name in read.names):
+            distinct = {name for name in read.names if 0 < len(name) <= limits.TEXT}
+            if keys == ("start",) and not names and len(distinct) == len(read.names):
                 names = read.names
         elif source == "follow" and keys in paths:
             points[keys] = paths[keys].q[0]
     if (count := _count(mission, points, findings)) and mission.agents.names:
         one_each(names, count, ("agents", "names"), findings, "names")
+        if twice := [name for name, times in Counter(names).items() if times > 1]:
+            findings.refuse(("agents", "names"), f"two agents are named {twice[0]}", "Give each a name of its own")
     return Sources(points, shapes, paths, names, count)
 
 
@@ -73,8 +77,8 @@ def lay_out(
     for index, waypoint in enumerate(mission.waypoints):
         if waypoint.assign == "nearest" and count > limits.ASSIGNED_AGENTS:
             what = f"matching serves at most {limits.ASSIGNED_AGENTS:,} agents, not {count:,}"
-            mend = "Leave it out, and list the points in the agents' order"
-            findings.refuse(("waypoints", index, "assign"), what, mend)
+            fix = "Leave it out, and list the points in the agents' order"
+            findings.refuse(("waypoints", index, "assign"), what, fix)
         before, after = laid[index : index + 2]
         if mission.maneuver and waypoint.shape and after is not None:  # it may face its direction of travel
             after = laid[index + 1] = place(after, heading=headings[index] - waypoint.heading)
@@ -151,8 +155,8 @@ def _options(formation: Formation, source: str, keys: Keys, findings: Findings) 
         faults.append(("plane", "this applies only to a file", "Remove it"))
     if isinstance(formation, Waypoint) and formation.follow and formation.speed:
         faults.append(("speed", "a show runs on its file's clock", "Remove this key"))
-    for name, what, mend in sorted(faults):
-        findings.refuse((*keys, name), what, mend)
+    for name, what, fix in sorted(faults):
+        findings.refuse((*keys, name), what, fix)
     return None if faults else given
 
 

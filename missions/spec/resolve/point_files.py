@@ -64,12 +64,12 @@ class PointFiles:
         """Refuse a file whose first points coincide without their z, and warn of any other whose z varies."""
         x, y, z = np.moveaxis(q, 2, 0)
         flat = f"lay an upright formation flat with `plane: {'xz' if np.ptp(x) >= np.ptp(y) else 'yz'}`"
-        mend = f"Keep z with `dimensions: 3`, {flat}, or insist on `plane: xy`"
+        fix = f"Keep z with `dimensions: 3`, {flat}, or insist on `plane: xy`"
         if hidden := _distinct(q[0]) - _distinct(q[0, :, :2]):
             what = f"dropping z puts {hidden:,} of the {q.shape[1]:,} points on top of others"
-            wrong_dimensions(keys, what, mend, self.findings)
+            wrong_dimensions(keys, what, fix, self.findings)
         elif np.ptp(z) > _LEVEL:
-            self.findings.warn(keys, f"z runs from {z.min():g} to {z.max():g} m, and is dropped", mend)
+            self.findings.warn(keys, f"z runs from {z.min():g} to {z.max():g} m, and is dropped", fix)
 
 
 def _distinct(points: np.ndarray) -> int:

@@ -30,7 +30,7 @@ def padded(points: np.ndarray, dimensions: int) -> np.ndarray:
     return points if points.shape[-1] == dimensions else np.insert(points, 2, 0.0, axis=-1)
 
 
-def wrong_dimensions(keys: Keys, what: str, mend: str, findings: Findings) -> None:
+def wrong_dimensions(keys: Keys, what: str, fix: str, findings: Findings) -> None:
     """Refuse a value that does not fit `dimensions`, unless that key is itself at fault."""
     if not findings.doubts("dimensions"):
-        findings.refuse(keys, what, mend)
+        findings.refuse(keys, what, fix)

@@ -90,5 +90,5 @@ def check_steps(mission: Mission, travel: float, findings: Findings) -> None:
         index, longest = max(enumerate(mission.waypoints), key=lambda pair: pair[1].duration or pair[1].timeout)
         culprit = ("waypoints", index, "duration" if longest.duration else "timeout")
         what = f"{seconds:,.0f} s in steps of {period:g} s is over the limit of {limits.STEPS:,} steps"
-        mend = f"Shorten the durations and timeouts, make any goto earlier, or lengthen simulation.{name}"
-        findings.refuse(("simulation", name) if period < 1e-3 else culprit, what, mend)
+        fix = f"Shorten the durations and timeouts, make any goto earlier, or lengthen simulation.{name}"
+        findings.refuse(("simulation", name) if period < 1e-3 else culprit, what, fix)

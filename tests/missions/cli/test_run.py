@@ -105,7 +105,7 @@ def test_expectations_decide_the_exit_status(cli, mission):
         ("decompose paper --count 4", "leader"),
     ],
 )
-def test_bad_input_exits_2_with_a_mend(cli, line, complaint):
+def test_bad_input_exits_2_with_a_fix(cli, line, complaint):
     done = cli(line)
     assert (done.status, done.out) == (2, "")
     assert complaint in done.err

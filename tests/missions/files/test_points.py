@@ -138,7 +138,7 @@ def test_a_mutated_file_gives_finite_points_or_a_located_problem(read, edits):
     try:
         points = read(text)
     except InputError as error:
-        assert all(problem.file and problem.mend for problem in error.problems)
+        assert all(problem.file and problem.fix for problem in error.problems)
     else:
         assert len(points) > 0
         assert np.isfinite(points).all()

@@ -64,7 +64,7 @@ def test_a_wrong_count_of_entries_in_space_is_refused(problems, keys, key, cause
 def test_a_z_that_the_plane_would_lose_names_the_key_that_keeps_it(problems, keys, key):
     (problem,) = problems(**keys)
     assert problem.key == key
-    assert "`dimensions: 3`" in problem.mend
+    assert "`dimensions: 3`" in problem.fix
 
 
 @pytest.mark.parametrize("z", [0, 1.5])

@@ -99,7 +99,7 @@ def test_only_picks_runs_and_adds_bare_types(plan):
 
 
 @pytest.mark.parametrize(
-    ("count", "controller", "mend"),
+    ("count", "controller", "fix"),
     [
         (DENSE_AGENTS + 1, "lqr: {}", "Use hlqr"),
         (DENSE_AGENTS + 1, "rl: {}", "Use hrl"),
@@ -108,12 +108,12 @@ def test_only_picks_runs_and_adds_bare_types(plan):
         (ADP_STATES // 4 + 1, "hrl: {learner: adp}", "identify"),
     ],
 )
-def test_size_limits_apply_to_the_controllers_that_fly(plan, count, controller, mend):
+def test_size_limits_apply_to_the_controllers_that_fly(plan, count, controller, fix):
     keys = {"agents": f"{{count: {count}}}", "leaders": "[1]", "controllers": f"{{ren: , {controller}}}"}
-    with pytest.raises(InputError, match=f"line 3: .*at most.*{mend}"):
+    with pytest.raises(InputError, match=f"line 3: .*at most.*{fix}"):
         plan(**keys)
     made = plan(["ren"], **keys)
-    with pytest.raises(InputError, match=mend):
+    with pytest.raises(InputError, match=fix):
         plan_controller(made, controller.partition(":")[0])
 
 

@@ -95,7 +95,7 @@ def test_screenshots_have_harmless_names_and_replace_nothing(use, mission, tmp_p
     np.testing.assert_array_equal(Image.open(tmp_path / "_a_b-001.png").convert("RGB"), shown.swapaxes(0, 1))
 
 
-def test_reload_shows_errors_and_keeps_the_flight_until_they_are_mended(use, mission, tmp_path, written):
+def test_reload_shows_errors_and_keeps_the_flight_until_they_are_fixed(use, mission, tmp_path, written):
     path = tmp_path / "m.yaml"
     path.write_text(yaml.safe_dump(mission))
     user = use(Live(first := Comparison(prepare(path)), lambda: Comparison(prepare(path))))

@@ -53,9 +53,9 @@ def test_an_mp4_of_an_odd_size_reads_back(mission, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "fps", "mend"), [("a.avi", 5, r"\.gif"), ("a.mp4", 5, "video"), ("a.gif", 60, "fewer")]
+    ("name", "fps", "fix"), [("a.avi", 5, r"\.gif"), ("a.mp4", 5, "video"), ("a.gif", 60, "fewer")]
 )
-def test_a_video_that_cannot_be_made_is_refused_up_front(monkeypatch, name, fps, mend):
+def test_a_video_that_cannot_be_made_is_refused_up_front(monkeypatch, name, fps, fix):
     monkeypatch.setitem(sys.modules, "imageio_ffmpeg", None)
-    with pytest.raises(InputError, match=mend):
+    with pytest.raises(InputError, match=fix):
         viewer.check_video(Path(name), fps)
