@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.fleets import in_wind, mission, with_new_masses
+from benchmarks.fleets import in_wind, mission, on_a_maneuver, with_new_masses
 from benchmarks.measure import Row, report
 from missions import Run, run_mission
 
@@ -56,6 +56,8 @@ ROWS: dict[str, tuple[Callable[[int], float], float]] = {
     "J over hlqr's, positions alone, 1 mm": (lambda seed: cost(mission(seed, 0.001)), 1.05),
     "J over hlqr's, positions alone, 10 mm": (lambda seed: cost(mission(seed, 0.01)), 1.15),
     "J over hlqr's, positions alone, 50 mm": (lambda seed: cost(mission(seed, 0.05)), 1.4),
+    "J over hlqr's on a maneuver, 1 mm": (lambda seed: cost(on_a_maneuver(seed, 0.001)), 1.05),
+    "J over hlqr's on a maneuver, 10 mm": (lambda seed: cost(on_a_maneuver(seed, 0.01)), 1.15),
     "the next leg's J over hlqr's, after masses double or halve": (after_a_change, 1.1),
     "J with adapt over J without, with no change": (cost_of_adapt, 1.05),
     "error left by an unmeasured steady wind, cm": (left_by_wind, 5),

@@ -3,7 +3,7 @@
 A maneuver asks for M ḧ from its first instant, but the feedforward can only be as large as the mass that has shown
 itself. So a heavy agent starts late, and its optimal gain, whose rate is about √(k / m) for a position gain k, would
 take minutes to close the gap. Each revision of the estimates tells what impulse was withheld: ΔM ∫ḧ + ΔC ∫ḣ. A PD law
-for each agent alone catches up.
+for each agent alone catches up: with u = −ω (M ω + C) e − 2 ω M ė, the error obeys (s + ω)(M s + C + M ω) e = 0.
 
 Its force is limited in proportion to that impulse, which fades. So there is none unless the target moves and the
 estimates change. Jumps and shoves are left to the optimal gain, whose stability a bounded force cannot upset.
@@ -50,5 +50,5 @@ class CatchUp:
         if not self._owed.any():
             return None
         lag, slowness = seen.target - position(estimate.state), seen.target_velocity - velocity(estimate.state)
-        force = times(model.light_mass, rate**2 * lag + 2 * rate * slowness)
+        force = times(model.light_mass, rate**2 * lag + 2 * rate * slowness) + rate * times(model.low_damping, lag)
         return saturate(force, 2 * rate * self._owed + 1e-100)  # after a missed impulse I, the law needs at most 2 ω I

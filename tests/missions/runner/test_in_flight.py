@@ -37,8 +37,9 @@ def test_heavy_agents_with_continuous_feedback_cost_no_more_than_knowing_them():
 HEAVY = {"agents.mass": 300, "agents.damping": 20, "waypoints.1": {"shape": "grid", "center": [10, 0]}, **BLIND}
 
 
-def test_a_heavy_fleet_catches_up_with_a_maneuver_that_it_started_late():
-    hlqr, hrl = run_mission(SIX, overrides=HEAVY | {"maneuver": True})
+@pytest.mark.parametrize("damping", [20, 400])
+def test_a_heavy_fleet_catches_up_with_a_maneuver_that_it_started_late(damping):
+    hlqr, hrl = run_mission(SIX, overrides=HEAVY | {"maneuver": True, "agents.damping": damping})
     assert (hrl.status, hrl.collisions) == ("ok", 0)
     assert hrl.trajectory.t[-1] < 2 * hlqr.trajectory.t[-1]
     assert hrl.J < 1.15 * hlqr.J
