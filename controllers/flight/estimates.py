@@ -4,7 +4,7 @@ import numpy as np
 
 from controllers.flight.cautious import ROUNDING, lightest_mass, relative_error
 from controllers.flight.settings import Settings
-from formation.arrays import Mask
+from formation.arrays import Array, Mask
 from formation.control import Estimate, Observation
 from formation.cost import Cost
 from formation.estimation import Model, ModelEstimator
@@ -28,6 +28,7 @@ class FleetEstimates:
         """The agents that changed once they were learned. Without `adapt` they keep their estimates."""
         self._learned, self._waypoint = self.outdated.copy(), 0
         self._latest: Model | None = None
+        self._weighed: tuple[Model, Model, Array] | None = None
         probes_first = settings.room is not None or settings.learner == "adp"
         self._wait = min(max(round(_FIRST_LOOK / period), 1), 10) * probes_first
 
@@ -51,3 +52,12 @@ class FleetEstimates:
             self._learned |= self.errors <= settings.accuracy
             self.history.offer(seen.t, rehearsing, self.model)
         return estimate
+
+    def for_tracking(self, seen: Observation, estimate: Estimate, model: Model) -> tuple[Model, Estimate]:
+        """What a feedforward flies on. From when the target first moves, rough estimates have their scales weighed."""
+        if self._settings.exact or not (self._weighed or seen.target_velocity.any()):
+            return model, estimate
+        if self._weighed is None or self._weighed[0] is not model:
+            self._weighed = model, *self.estimator.weighed(model, ~self.outdated)
+        _, weighed, pull = self._weighed
+        return weighed, self.estimator.pulled(pull) if pull.any() else estimate

@@ -101,6 +101,8 @@ class OnlineLearner:
             elif self.method.held_back and (rough := self.estimates.errors > settings.accuracy).any():
                 dither = self._dither.jitter(seen.force, rough)
             self.explore_time += settings.period * (dither is not None)
+        if settings.feedforward:
+            model, estimate = self.estimates.for_tracking(seen, estimate, model)
         force, feedforward = dither, Feedforward(model.mass, model.damping) if settings.feedforward else None
         if feedforward and (catching_up := self._catch_up.force(seen, estimate, model)) is not None:
             force = catching_up if dither is None else catching_up + dither

@@ -51,9 +51,9 @@ class KalmanFilter(Gaussian):
         """The estimate (N, d, d) of `B` or `D`."""
         return from_coordinates(self.mean[:, part], self._d)
 
-    def estimate(self, mass: Array | None) -> Estimate:
+    def estimate(self, mass: Array | None, shift: Array | float = 0.0) -> Estimate:
         """The state, and the mean over the coming sample of the unmeasured force on agents of this `mass`."""
-        x = self.mean
+        x = self.mean + shift
         state = x[:, : self.v.stop].copy()
         if mass is None or not self._unmeasured:
             return Estimate(state, np.zeros((len(x), self._d)))

@@ -7,20 +7,17 @@ An agent is thus thought as heavy across its path as along it, with a doubt of a
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from formation.arrays import Array, Mask, lengths, times
 from formation.control import Estimate, Observation
 from formation.estimation.kalman import KalmanFilter
-from formation.estimation.matrices import basis, diagonal, positive_part, spread
+from formation.estimation.matrices import basis, diagonal, from_coordinates, positive_part, spread
+from formation.estimation.scales import ANISOTROPY, DAMPING, DECAY, weigh_scales
 from formation.sensors import Sensors
 
-_ANISOTROPY = 0.35
-"""The prior deviation of each coordinate but the first, over the size. Two axes then differ by about a half of it."""
-_DAMPING, _DECAY = 1.0, 0.3
-"""The prior deviation of C is this many N s/m, and this many more for each kilogram."""
 _CAUTION = 3
 """Standard deviations that the sure damping lies below the estimate. A heavy agent that is just starting to move
 looks much like a light one in syrup, and a gain for that costs far more than one for no damping at all."""
@@ -30,6 +27,8 @@ _LOAD = 0.4
 """The deviation of B for a load that may have come or gone at a stop. Doubling the mass moves it by 0.5."""
 _SOON, _ESCALATION, _LIGHTEST = 6, 8, 1e3
 """A surprise within this many samples of the last allows for agents this many times lighter, with B up to this."""
+_SIZED = 0.05
+"""Once a mass is known to this share along some axis, weighing its scales would move it little."""
 _REVIEW, _GROWTH = 0.1, 1.3
 """The model is worked out anew every so many seconds, or sooner while the data grow by this factor."""
 
@@ -106,6 +105,26 @@ class ModelEstimator:
             self._model = self._summarize()
         return self._model
 
+    def weighed(self, model: Model, agents: Mask) -> tuple[Model, Array]:
+        """`model` with a feedforward's M and C for these agents, and the pull that gives them: see `weigh_scales`."""
+        kalman, d = self.filter, self._d
+        rough, pull = agents & (model.uncertainty.min(axis=1) > _SIZED), np.zeros_like(kalman.prior)
+        if not rough.any():
+            return model, pull
+        mean, covariance = kalman.mean[rough, kalman.model], kalman.covariance[rough, kalman.model, kalman.model]
+        pull[rough], size = weigh_scales(mean, covariance, self._size[rough], d)
+        B, D = (from_coordinates(X, d) for X in np.hsplit(mean + times(covariance, pull[rough]), [d * (d + 1) // 2]))
+        mass, damping = model.mass.copy(), model.damping.copy()
+        mass[rough] = positive_part(B, lambda values: 1 / np.maximum(values, size[:, None] / 3))
+        C = mass[rough] @ D
+        damping[rough] = positive_part(C) + (C - C.mT) / 2
+        return replace(model, mass=mass, damping=damping), pull
+
+    def pulled(self, pull: Array) -> Estimate:
+        """The state and the unmeasured force that go with a `weighed` model."""
+        kalman = self.filter
+        return kalman.estimate(self._sure_mass, times(kalman.covariance[:, :, kalman.model], pull))
+
     def allow_for_a_load(self) -> None:
         """Any agent may just have taken up a load, or dropped one. One that is still in such doubt gets no more."""
         kalman, known = self.filter, self.model().uncertainty.min(axis=1, keepdims=True) < _LOAD
@@ -132,9 +151,9 @@ class ModelEstimator:
 
     def _variances(self, B_size: Array, decay: Array, D_bound: Array | float) -> Array:
         """The prior variance of each coordinate of B and D."""
-        kalman, d, D_size = self.filter, self._d, decay + _DECAY + _DAMPING * B_size
-        D_seen = np.minimum(D_bound + _DECAY / 3, D_size)
-        deviations = np.sqrt(d) * B_size, _ANISOTROPY * B_size, np.sqrt(d) * D_size, _ANISOTROPY * D_seen
+        kalman, d, D_size = self.filter, self._d, decay + DECAY + DAMPING * B_size
+        D_seen = np.minimum(D_bound + DECAY / 3, D_size)
+        deviations = np.sqrt(d) * B_size, ANISOTROPY * B_size, np.sqrt(d) * D_size, ANISOTROPY * D_seen
         return np.repeat(
             np.column_stack(deviations) ** 2, (1, kalman.B.stop - kalman.B.start - 1, 1, d * d - 1), axis=1
         )

@@ -45,6 +45,13 @@ def test_a_heavy_fleet_catches_up_with_a_maneuver_that_it_started_late(damping):
     assert hrl.J < 1.15 * hlqr.J
 
 
+def test_a_light_fleet_that_starts_a_maneuver_is_not_taken_for_one_in_syrup():
+    light = {"agents.mass": 0.5, "agents.damping": 0, "maneuver": True, "waypoints.1.duration": 6, **BLIND}
+    light |= {"simulation": {"step": 0.02, "control_period": 0.02}}
+    runs = [run_mission(SIX, overrides=light | {"seed": seed}) for seed in range(3)]
+    assert np.mean([hrl.J / hlqr.J for hlqr, hrl in runs]) < 1.6  # 1.8 on the filter's own estimates
+
+
 def test_a_jump_is_not_taken_for_a_lag_to_catch_up():
     jump = {"feedforward": True, "learn": "in-flight"}
     hlqr, hrl = run_mission(SIX, overrides=HEAVY | {"waypoints.1.duration": 20, "controllers.hrl": jump})
