@@ -31,6 +31,7 @@ from learning.riccati import Lyapunov
 from learning.samples import Array
 
 _MAX_ITERATIONS = 30
+"""A bound on the time spent. Every step is a descent, so stopping early is safe."""
 _ENOUGH = 1e-3
 """Stop once a step gains less than this share of all that has been gained."""
 _ROUNDING = 1e-10

@@ -15,10 +15,13 @@ from learning.riccati import Solution
 from learning.samples import Array, Intervals
 
 _MAX_ITERATIONS = 40
+"""Policy iteration is Newton's method, so one that has not converged by then has bad data."""
 _CONVERGED = 1e-4
 """A relative change of K. Convergence is quadratic, so what remains is about its square."""
 _EQUATIONS_PER_UNKNOWN = 1.5
+"""Samples are summed into just this many equations, since the solve's time grows with their number."""
 _WORST_CONDITION = 1e11
+"""Of the regressor. It leaves five of a double's sixteen digits."""
 
 
 def unknowns(states: int, inputs: int) -> int:

@@ -15,7 +15,9 @@ from learning.cluster import HELD_OUT_EVERY, Learner
 from learning.samples import Array, Intervals, concatenate
 
 _WORST_CONDITION = 1e9
+"""Of the regressor. It leaves seven of a double's sixteen digits."""
 _TAPERS = 6
+"""The most equations from one window. Quicker tapers let in more of the sensors' noise."""
 
 
 @dataclass(frozen=True, eq=False)

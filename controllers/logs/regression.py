@@ -17,6 +17,7 @@ from formation.arrays import Array, Indices
 _BLOCKS = 20
 """Of the jackknife. The errors are then themselves known to about 1 / √(2 × 19), which is a sixth."""
 _EQUATIONS_PER_UNKNOWN = 3
+"""With fewer, too little is left over from which to estimate the noise."""
 _WORST_CONDITION = 1e9
 """Beyond this, rounding alone would leave fewer than seven digits."""
 _OUTLIER, _ROUNDS = 4.0, 8

@@ -10,6 +10,7 @@ from decomposition.problem import Problem
 _NODE_LIMIT = 2000
 """The effort is counted in branchings and not in seconds, so that the result is the same on every machine."""
 _QUICK_CUT_AGENTS = 36
+"""The largest fleet whose plain least cut counts as quick to prove."""
 
 
 def is_quick(problem: Problem) -> bool:

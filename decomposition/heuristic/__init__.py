@@ -18,10 +18,11 @@ from decomposition.heuristic.starts import even_starts, starts
 from decomposition.problem import Problem
 from decomposition.result import rank
 
-_STEPS_PER_AGENT = 60
-_FULL_EFFORT_DEGREE = 16
+# No theory gives these numbers. They decide which clusters are found, and so the J of released missions: keep them.
+_STEPS_PER_AGENT = 60  # of annealing
+_FULL_EFFORT_DEGREE = 16  # a denser graph gets fewer steps, since each takes longer
 _RESTART_AGENTS = 300  # a smaller fleet gets as many starts as make up this many agents
-_HEAT = 2.0
+_HEAT = 2.0  # the annealing's first temperature
 _PATIENCE = 12  # rounds of repair with no progress before a start is given up
 _FORBIDDEN = 1e9  # a penalty on excess size that no gain outweighs
 _LENIENT = 2 * _HEAT  # one that lets full clusters trade agents; every other start uses it

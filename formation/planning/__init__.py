@@ -5,4 +5,6 @@
     planner ──► chain ──► curve ──► timing ──► spline      a polyline becomes a smooth reference within the limits
 
 `space` measures clearances. `roadmap` and `candidates` propose the places and the poses to fly through.
+
+The searches' sample counts and prices follow from no theory. Judge a change to one by benchmarks/courses.py.
 """
