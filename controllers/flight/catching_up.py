@@ -5,8 +5,11 @@ itself. So a heavy agent starts late, and its optimal gain, whose rate is about 
 take minutes to close the gap. Each revision of the estimates tells what impulse was withheld: ΔM ∫ḧ + ΔC ∫ḣ. A PD law
 for each agent alone catches up: with u = −ω (M ω + C) e − 2 ω M ė, the error obeys (s + ω)(M s + C + M ω) e = 0.
 
-Its force is limited in proportion to that impulse, which fades. So there is none unless the target moves and the
-estimates change. Jumps and shoves are left to the optimal gain, whose stability a bounded force cannot upset.
+An unmeasured wind shows as an acceleration a, so it too is cancelled in full only once the mass has shown itself. That
+withholds ΔM ∫a.
+
+The law's force is limited in proportion to the impulse, which fades. So there is none unless the estimates change.
+Jumps and shoves are left to the optimal gain, whose stability a bounded force cannot upset.
 """
 
 import math
@@ -22,6 +25,8 @@ from formation.state import position, velocity
 
 _RATE = 0.35
 """The PD law's natural frequency ω in rad/s. Any quicker, catching up takes more effort than a timely start would."""
+_NEAR = 1.0
+"""An agent within this many metres of its target is holding its place."""
 
 
 class CatchUp:
@@ -31,6 +36,8 @@ class CatchUp:
         """By this factor in each sample, the past fades: half as fast as the PD law's error."""
         self._travel, self._peak = np.zeros(shape), np.zeros(shape)
         """The recent ∫ḣ, and the largest recent |ḧ|, (N, d) each."""
+        self._seconds = 0.0
+        """The recent ∫dt."""
         self._owed = np.zeros(shape[0])
         """The size (N,) of the withheld impulse, in N s."""
         self._model: Model | None = None
@@ -42,6 +49,12 @@ class CatchUp:
             speeding_up = seen.target_velocity - rate / 2 * self._travel  # the recent ∫ḧ, by parts
             by_mass = times(model.mass - earlier.mass, speeding_up)
             self._owed += lengths(by_mass + times(model.damping - earlier.damping, self._travel))
+            # Far from its target, an agent has a jump to make, beside which the wind that it missed is nothing.
+            exposed = earlier.rough & (lengths(seen.target - position(estimate.state)) < _NEAR)
+            if exposed.any() and self._settings.unmeasured:
+                wind = np.linalg.solve(model.mass, estimate.disturbance[..., None])[..., 0]
+                self._owed += exposed * self._seconds * lengths(times(model.mass - earlier.mass, wind))
+        self._seconds = self._fading * self._seconds + self._settings.period
         self._travel = self._fading * self._travel + self._settings.period * seen.target_velocity
         self._owed *= self._fading
         if (limit := self._settings.max_force) is not None:  # an agent too weak for the maneuver would lag anyway

@@ -3,17 +3,20 @@
 import time
 from collections.abc import Sequence
 from concurrent.futures import Executor
+from dataclasses import replace
 
 from controllers.flight.catching_up import CatchUp
 from controllers.flight.cautious import lightest_mass
 from controllers.flight.direct import DirectLearner
+from controllers.flight.dither import Dither
 from controllers.flight.estimates import FleetEstimates
 from controllers.flight.indirect import IndirectLearner
-from controllers.flight.probing import Dither, Probing
+from controllers.flight.probing import Probing
 from controllers.flight.progress import Progress
 from controllers.flight.settings import BUDGET, Settings
 from controllers.flight.stages import Stage
 from controllers.gains import Gain
+from formation.arrays import Array, plus
 from formation.control import Command, ControlError, Estimate, Feedforward, Observation
 from formation.estimation import Model
 from formation.route import INSTANT
@@ -31,7 +34,7 @@ class OnlineLearner:
         shape = len(cost.leaders), cost.dimensions
         self.estimates = FleetEstimates(cost, settings)
         self._probing = Probing(shape, settings, lightest_mass(cost, settings.period))
-        self._dither, self._catch_up = Dither(shape, settings), CatchUp(shape, settings)
+        self._dither, self._catch_up = Dither(shape, settings, cost), CatchUp(shape, settings)
         self.method: DirectLearner | IndirectLearner = IndirectLearner(settings, self.estimates)
         if settings.learner == "adp":
             self.method = DirectLearner(stages, settings, self.estimates, self._probing.gain, executor)
@@ -93,17 +96,26 @@ class OnlineLearner:
             self.rehearsing, self.has_flown = False, True
 
     def _fly(self, seen: Observation, estimate: Estimate) -> Command:
-        settings, model, dither = self.settings, self.model, None
+        settings, model, force, feedforward = self.settings, self.model, None, None
         assert model is not None
-        if self.explore_time < (settings.budget or BUDGET) - INSTANT:
-            if settings.unmeasured:
-                dither = self._dither.sine(seen, estimate, self.estimates.estimator.filter.gusts, model)
-            elif self.method.held_back and (rough := self.estimates.errors > settings.accuracy).any():
-                dither = self._dither.jitter(seen.force, rough)
-            self.explore_time += settings.period * (dither is not None)
         if settings.feedforward:
-            model, estimate = self.estimates.for_tracking(seen, estimate, model)
-        force, feedforward = dither, Feedforward(model.mass, model.damping) if settings.feedforward else None
-        if feedforward and (catching_up := self._catch_up.force(seen, estimate, model)) is not None:
-            force = catching_up if dither is None else catching_up + dither
-        return Command(self.gain, force, feedforward=feedforward, estimate=None if settings.exact else estimate)
+            tracked, estimate = self.estimates.for_tracking(seen, estimate, model)
+            force, feedforward = (
+                self._catch_up.force(seen, estimate, tracked),
+                Feedforward(tracked.mass, tracked.damping),
+            )
+        command = Command(self.gain, force, feedforward, None if settings.exact else estimate)
+        if (dither := self._explore(seen, estimate, command, model)) is None:
+            return command
+        self.explore_time += settings.period
+        return replace(command, force=plus(dither, force))
+
+    def _explore(self, seen: Observation, estimate: Estimate, command: Command, model: Model) -> Array | None:
+        settings = self.settings
+        if self.explore_time >= (settings.budget or BUDGET) - INSTANT:
+            return None
+        if settings.unmeasured:
+            return self._dither.sine(seen, estimate, command, self.estimates.estimator.filter.gusts, model)
+        if self.method.held_back and (rough := self.estimates.errors > settings.accuracy).any():
+            return self._dither.jitter(seen.force, rough)
+        return None

@@ -1,13 +1,12 @@
-"""Forces that are applied in order to learn: a rehearsal's, adp's, and a dither against unmeasured wind."""
+"""Forces that are applied in order to learn: a rehearsal's, and adp's."""
 
 import numpy as np
 
 from controllers.flight.settings import Settings
 from formation.agents import saturate
-from formation.arrays import Array, Mask, lengths, times
+from formation.arrays import Array, times
 from formation.control import Estimate, Observation
 from formation.estimation import Model
-from formation.estimation.gusts import Gusts
 from formation.estimation.matrices import diagonal
 from formation.state import position, velocity
 from formation.streams import stream
@@ -27,13 +26,6 @@ _FIRM = 0.4
 heavier, by the first guess times this, over ω times the period: as much as that guess can bear."""
 _FIRST_PUSH = 0.01
 """The force in N before anything is known. In a tenth of a second it moves an agent of 1 g by a centimetre or two."""
-_DITHER, _SWAY = 20.0, 0.04
-"""The dither is this many times the gust that the filter fails to follow, which shows a mass to a few percent in some
-ten cycles. It sways an agent by no more than this many metres."""
-_JITTER = 0.1
-"""As a share of the agent's force. It adds under a percent to the effort."""
-_ENOUGH = 1.5
-"""It stops at this many times `accuracy`. Its cost goes with the inverse square of that."""
 
 
 class Probing:
@@ -88,34 +80,3 @@ class Probing:
             rate = np.minimum(rate, np.sqrt(limit[:, None] / (self._side * diagonal(mass).sum(axis=1, keepdims=True))))
         self._model, self._rate, omega = model, rate, rate[:, :, None]
         self._stiffness, self._braking = omega * (mass * omega + model.sure_damping), 2 * omega * mass
-
-
-class Dither:
-    """Forces that are added to the gain's, in the two cases where the maneuver alone shows too little."""
-
-    def __init__(self, shape: tuple[int, ...], settings: Settings) -> None:
-        self._settings, self._phase = settings, np.zeros(shape)
-        self._random = stream(settings.seed, "probing", 1)
-        self._pitch = np.linspace(0.9, 1.1, shape[1])  # unlike, so that the axes can be told apart
-        self._limit = np.inf if settings.max_force is None else settings.max_force / 2 / np.sqrt(shape[1])
-
-    def sine(self, seen: Observation, estimate: Estimate, gusts: Gusts, model: Model) -> Array | None:
-        """u (N, d) against unmeasured gusts, which fades in a steady wind. None once all masses are known well enough.
-
-        A slowly changing force cannot be told from a gust. The sine has the filter's own bandwidth: any slower, it
-        would be lost in the gusts, and any quicker, in the sensors' noise.
-        """
-        unsure = model.uncertainty.max(axis=1) > _ENOUGH * self._settings.accuracy
-        if not (self._settings.timed[seen.waypoint] or seen.target_velocity.any()):  # the agents are to settle
-            unsure &= lengths(position(estimate.state) - seen.target) > _REACH
-        if not unsure.any():
-            return None
-        rate = np.maximum(gusts.bandwidth, 1.0)
-        acceleration = np.minimum(_DITHER * gusts.unfollowed, _SWAY * rate**2)
-        amplitude = np.minimum(acceleration * diagonal(model.light_mass).mean(axis=1), self._limit)
-        self._phase += self._settings.period * rate[:, None] * self._pitch
-        return (amplitude * unsure)[:, None] * np.cos(self._phase)
-
-    def jitter(self, applied: Array, agents: Mask) -> Array:
-        """A small random force (N, d) on `agents`, to clear up the doubt that keeps the optimal gain from flying."""
-        return _JITTER * (lengths(applied) * agents)[:, None] * self._random.uniform(-1, 1, applied.shape)

@@ -25,8 +25,8 @@ class Settings:
     max_force: Array | None = None
     room: Array | None = None
     """For a rehearsal, each agent's distance (N,) from touching anything at its start. None to learn in flight."""
-    timed: tuple[bool, ...] = ()
-    """For each waypoint, whether it lasts for a set time. Otherwise it waits for the agents to settle."""
+    durations: tuple[float | None, ...] = ()
+    """The seconds that each waypoint lasts, or None if it waits for the agents to settle."""
     seed: int = 0
     feedforward: bool = False
     adapt: bool = False

@@ -1,66 +1,127 @@
-"""How gusty the unmeasured wind is: the Kalman filter's process noise, which tunes itself for each agent.
+"""How gusty the unmeasured wind is: the spectrum that makes each agent's readings the most likely.
 
-The acceleration a that the wind causes obeys ä = −ȧ / τ + white noise. It has a rate because wind is smooth: were it a
-random walk, a controller that cancels it would seem to move a heavy agent.
+Drag and gusts shape an agent's motion alike. So a filter with a wrong spectrum learns a wrong drag, and with it a wrong
+mass, and then finds its spectrum confirmed. Here each spectrum is judged with the mass, the drag and the steady wind
+that suit it best: by its marginal likelihood, in a linear regression on those causes of motion.
 """
+
+import math
+from dataclasses import dataclass
 
 import numpy as np
 
-from formation.arrays import Array, Indices, Mask, squared_lengths
+from formation.arrays import Array, Mask
+from formation.estimation.matrices import diagonal
+from formation.estimation.whitening import Whitening
+from formation.estimation.wind import GUST_FORCE, STEADY_FORCE, Spectrum
+from formation.sensors import Sensors
 
-FORCE, _RATE, GUST = 1.0, 0.6, 1.0
-"""First guesses of an unmeasured force: its size in N, its rate in N/s, and the seconds τ for which a rate lasts."""
-_CALM, _SETTLING = 0.2, 5.0
-"""The noise falls no faster than by this many e-folds a second, since a lull is not yet a calm. At first it may also
-fall with this power of the time, to outlive a poor guess."""
-_MOST_EXCESS, _OUTLIER, _LEAST = 3.0, 6.0, 1e-9
-"""Bounds on the e-folds by which it rises in a time constant of the filter, which any faster would overshoot; on the
-standard deviations of one correction; and on its share of the most that it has been."""
+_RATES = np.array([1 / 3, 1, 3])
+"""The rates that are tried, in rad/s. They suit gusts that last from some ten seconds to under one."""
+_TRIED, _BETWEEN = np.linspace(-24, 12, 16), np.linspace(-24, 12, 109)
+"""The logarithms of the intensities that have a filter, and of those whose likelihood is interpolated. They span gusts
+of 0.002 N on 500 kg to 7 N on 30 g."""
+_MEMORY = 60.0
+"""Seconds in which the evidence fades by an e-fold, since the weather may change."""
+_REVIEW, _GROWTH = 1.0, 1.2
+"""The spectrum is fitted anew every so many seconds, or sooner while the data grow by this factor."""
+_EVIDENT = 2.0
+"""Gusts are evident if they make the readings this many e-folds likelier than a steady wind does."""
+_ROUNDING = 1e-12
 
 
-def first_rate(inverse_mass: Array) -> Array:
-    """The first guess of ȧ. An agent under a kilogram is small, and catches less wind."""
-    return _RATE * np.minimum(inverse_mass, 1)
+@dataclass(frozen=True, eq=False)
+class Step:
+    """One sample of the agents' motion, as their own filter predicted it. All are (N, d)."""
+
+    force: Array
+    velocity: Array
+    """At its start."""
+    travel: Array
+    bend: Array
+    """The part of the travel that a constant acceleration would not give."""
 
 
 class Gusts:
-    def __init__(self, inverse_mass: Array, d: int, period: float) -> None:
-        self.intensity: Array = 2 * first_rate(inverse_mass) ** 2 / GUST
-        """The spectral density (N,) of the white noise."""
-        self.bandwidth = np.zeros(len(inverse_mass))
-        """The rate (N,), in rad/s, up to which the filter follows the wind."""
-        self._period, self._samples = period, 0
-        self._strongest, self._trend = self.intensity.copy(), np.zeros((len(inverse_mass), d))
+    spectrum: Spectrum
+    transition: Array
+    """That of the spectrum, for all axes: (N, 2d, 3d)."""
+    evident: Mask
+
+    def __init__(self, first: Array, size: Array, d: int, sensors: Sensors, period: float, learns: bool) -> None:
+        """From the `first` readings. B = M⁻¹ has about this `size` (N,), and is unknown if the filter `learns`."""
+        self._readings, self._d, self._period, self._learns = first, d, period, learns
+        # The causes: an offset of q and one of v at the start, the steady wind, and each axis of force and of velocity.
+        self._causes = 3 + 2 * d * learns
+        self._bank = Whitening(_spectra(_TRIED), sensors, period, (len(size), self._causes + d))
+        self._starting, self._unforeseen = np.ones(len(size)), np.zeros((len(size), d))
+        self._evidence, self._earlier = np.zeros((2, len(_BETWEEN) * len(_RATES), len(size)))
+        """Each spectrum's log likelihood, and its share from before the agent last changed."""
+        self._samples = self._fitted = self._due = 0
+        self._choose(size)
 
     @property
-    def unfollowed(self) -> Array:
-        """By how much (N,) a may change, in m/s², before the filter follows. It falls to zero in a steady wind."""
-        return np.sqrt(self.intensity / (self.bandwidth + 1 / GUST) ** 3)
+    def due(self) -> bool:
+        return self._samples >= self._due
 
-    def tune(self, correction: Array, before: Array, after: Array) -> Array:
-        """Adapt the noise until the corrections (N, d) of v are white, as an optimal filter's are (Mehra, 1970).
+    def record(self, readings: Array, step: Step, B: Array, D: Array) -> None:
+        """Call at every sample."""
+        h, d, measured = self._period, self._d, self._bank.measured
+        change, self._readings = readings - self._readings, readings
+        # The drag on the travel that was not foreseen counts a sample later, so that no reading explains itself.
+        by_B = np.array([h * h / 2 * step.force, h * step.force])
+        by_D = -np.array([h * h / 2 * step.velocity + h * self._unforeseen, step.travel + self._unforeseen])
+        unexplained = np.array([step.bend, np.zeros_like(step.bend)])
+        unexplained[measured] -= change[:, measured * d : (measured + 1) * d]
+        fixed = np.array([[1, h, 0], [0, 1, 0]])[:, None] * self._starting[:, None]
+        fixed[:, :, 2] = [[h * h / 2], [h]]
+        causes = np.concatenate([by_B, by_D], axis=2)
+        if not self._learns:
+            causes, unexplained = causes[:, :, :0], unexplained + np.einsum("nij,knj->kni", np.dstack([B, D]), causes)
+        self._bank.add(np.concatenate([fixed, causes, unexplained], axis=2), np.abs(diagonal(D)).mean(axis=1))
+        self._starting[:], self._unforeseen, self._samples = 0, change[:, :d] - step.travel, self._samples + 1
 
-        Too little, and they run the same way, so that their moving mean is large. Too much, and they cancel. `before`
-        and `after` are the variances of v. Returns the factor (N,) by which the noise has passed its record.
-        """
-        gained, self._samples = np.maximum(before - after, 1e-300), self._samples + 1
-        weight = np.maximum((gained / before).mean(axis=1) / 3, _LEAST)  # about a sample over the filter's memory
-        self._trend += weight[:, None] * (np.clip(correction / np.sqrt(gained), -_OUTLIER, _OUTLIER) - self._trend)
-        excess = squared_lengths(self._trend) / self._trend.shape[1] * (2 - weight) / weight - 1
-        fall = _CALM * self._period + _SETTLING / self._samples
-        growth = np.exp(np.maximum(weight * np.minimum(excess, _MOST_EXCESS), -fall))
-        self.intensity = np.maximum(self.intensity * growth, _LEAST * self._strongest)
-        self.bandwidth = 2 * weight / self._period
-        rise = np.maximum(self.intensity / self._strongest, 1)
-        self._strongest *= rise
-        return rise
+    def restart(self, agents: Mask) -> None:
+        """These agents have changed. Their regression begins anew, but what it showed of the gusts still counts."""
+        self._bank.forget(agents)
+        self._starting[agents], self._earlier[:, agents] = 1, self._evidence[:, agents]
 
-    def rescale(self, agents: Indices, before: Array, after: Array) -> None:
-        """The size of M⁻¹ has changed, and so has the acceleration that a given wind causes."""
-        factor = (first_rate(after) / first_rate(before)) ** 2
-        self.intensity[agents] *= factor
-        self._strongest[agents] *= factor
+    def fit(self, size: Array) -> None:
+        bank, d, n = self._bank, self._d, self._causes
+        for sums in (bank.products, bank.logs, self._earlier):
+            sums *= math.exp((self._fitted - self._samples) * self._period / _MEMORY)
+        bank.flush()
+        self._fitted = self._samples
+        self._due = min(math.ceil(_GROWTH * self._samples), self._samples + round(_REVIEW / self._period))
+        prior = np.column_stack([np.ones((len(size), 2)), STEADY_FORCE * size, *[size] * d, *[1 + size] * d])[:, :n]
+        products = bank.products.copy()
+        diagonal(products)[:] *= 1 + _ROUNDING
+        diagonal(products)[:] += np.hstack([prior**-2, np.full((len(size), d), _ROUNDING)])
+        # Cholesky's factor holds the regression's determinant, and in its last corner the residual.
+        root = np.linalg.cholesky(products)
+        logs = d * (bank.logs + 2 * np.log(diagonal(root)[..., :n]).sum(axis=2))
+        squares = (root[..., n:, n:] ** 2).sum(axis=(2, 3))
+        self._evidence = self._earlier - (_between(logs) + np.expm1(_between(np.log1p(squares)))) / 2
+        self._choose(size)
 
-    def revive(self, agents: Mask) -> None:
-        """After a surprise, go half the way back to the record."""
-        self.intensity[agents] = np.sqrt(self.intensity * self._strongest)[agents]
+    def _choose(self, size: Array) -> None:
+        """The posterior's geometric mean. The prior is half Cauchy in the gusts' size, and log-normal in their rate."""
+        spectra = _spectra(_BETWEEN)
+        share = np.sqrt(spectra.variances[:, :1]) / (GUST_FORCE * size)
+        score = self._evidence + np.log(share / (1 + share**2)) - np.log2(spectra.rate[:, None]) ** 2 / 2
+        weights = np.exp(score - score.max(axis=0))
+        self.spectrum = Spectrum(*np.exp(np.log([spectra.intensity, spectra.rate]) @ weights / weights.sum(axis=0)))
+        self.transition = np.kron(self.spectrum.transition(self._period), np.eye(self._d))
+        self.evident = self._evidence.max(axis=0) > self._evidence[: len(_RATES)].max(axis=0) + _EVIDENT
+
+
+def _spectra(logarithms: Array) -> Spectrum:
+    """Of each of these intensities with each rate."""
+    return Spectrum(np.exp(logarithms).repeat(len(_RATES)), np.tile(_RATES, len(logarithms)))
+
+
+def _between(values: Array) -> Array:
+    """From values (K, N) for the spectra that were tried to those for all."""
+    from scipy.interpolate import CubicSpline  # slow to import, and most missions have no unmeasured wind
+
+    return CubicSpline(_TRIED, values.reshape(len(_TRIED), -1))(_BETWEEN).reshape(-1, values.shape[1])

@@ -4,8 +4,9 @@ With B = M⁻¹, D = M⁻¹C, and w the applied force plus the measured disturba
 
     q̇ = v,    v̇ = B w − D v + a,
 
-where a is the acceleration that unmeasured forces cause. The filter's state is q and v; then a and ȧ, if some force
-may be unmeasured; then, if the model is to be learned, the coordinates of B and D, which makes it an extended filter.
+where a is the acceleration that unmeasured forces cause. The filter's state is q and v; then a, ȧ and the steady
+part of a, if some force may be unmeasured; then, if the model is to be learned, the coordinates of B and D, which makes
+it an extended filter.
 """
 
 import math
@@ -15,8 +16,9 @@ import numpy as np
 from formation.arrays import Array, Mask, lengths, times
 from formation.control import Estimate, Observation
 from formation.estimation.gaussian import Gaussian
-from formation.estimation.gusts import FORCE, GUST, Gusts, first_rate
+from formation.estimation.gusts import Gusts, Step
 from formation.estimation.matrices import from_coordinates, sensitivity, step_response
+from formation.estimation.wind import STEADY_FORCE, process_noise
 from formation.route import INSTANT
 from formation.sensors import Sensors
 from formation.state import velocity
@@ -27,6 +29,12 @@ _INTEGRATION = 1e-8
 """The relative error of a step of the simulation itself."""
 _MEMORY, _ALARM = 8, 6.0
 """The innovations' moving mean spans this many samples, and is a surprise beyond this many standard deviations."""
+_ALARM_IN_WIND = 10.0
+"""Gusts come in bursts, so that innovations stray further than a Gaussian's."""
+_WEATHER = 100.0
+"""In this many seconds the steady wind may wander by as much as the gusts swing."""
+_STRONGER = 2.0
+"""The gusts' estimated power wavers by less than this factor. Beyond it, they were thought too weak."""
 
 
 class KalmanFilter(Gaussian):
@@ -35,9 +43,9 @@ class KalmanFilter(Gaussian):
     def __init__(self, shape: tuple[int, ...], sensors: Sensors, period: float, unmeasured: bool, learns: bool) -> None:
         """For readings of N agents in d dimensions, `shape` = (N, d), every `period` seconds."""
         count, d = shape
-        ends = np.cumsum([0, d, d, d * unmeasured, d * unmeasured, d * (d + 1) // 2 * learns, d * d * learns])
-        self.q, self.v, self.a, self.a_rate, self.B, self.D = map(slice, ends.tolist(), ends[1:].tolist())
-        self.model = slice(self.B.start, self.D.stop)
+        ends = np.cumsum([0, d, d, *[d * unmeasured] * 3, d * (d + 1) // 2 * learns, d * d * learns])
+        self.q, self.v, self.a, self.a_rate, self.steady, self.B, self.D = map(slice, ends.tolist(), ends[1:].tolist())
+        self.wind, self.model = slice(self.a.start, self.steady.stop), slice(self.B.start, self.D.stop)
         super().__init__(count, ends[-1])
         self.prior = self.mean[:, self.model].copy()
         """The prior variances of the model's coordinates, as they now stand."""
@@ -63,26 +71,29 @@ class KalmanFilter(Gaussian):
         """Whether this is the very next sample. It is not if another controller flew meanwhile, or time began anew."""
         return abs(seen.t - self._t - self._period) < 1e-6 * self._period
 
-    def start(self, seen: Observation, inverse_mass: Array) -> None:
-        """Forget the motion, but not the model. `inverse_mass` (N,) is the size of B. At time 0 all are at rest."""
+    def start(self, seen: Observation, size: Array) -> None:
+        """Forget the motion, but not the model. `size` (N,) is that of B. At time 0 all are at rest."""
         moving, sensors, self._t = slice(self.B.start), self._sensors, seen.t
         self.mean[:, moving] = self.covariance[:, moving] = self.covariance[:, :, moving] = 0
         self.mean[:, self.q], self.variance[:, self.q] = seen.readings[:, self.q], sensors.position_noise**2
         if seen.t > INSTANT:
             self.mean[:, self.v] = velocity(seen.readings) if sensors.velocity else 0
             self.variance[:, self.v] = (sensors.velocity_noise if sensors.velocity else _SPEED) ** 2
-        self.variance[:, self.a] = (FORCE * inverse_mass[:, None]) ** 2
-        self.variance[:, self.a_rate] = first_rate(inverse_mass)[:, None] ** 2
-        self.gusts = Gusts(inverse_mass, self._d, self._period)
+        if self._unmeasured:
+            self.gusts = Gusts(seen.readings, size, self._d, sensors, self._period, self._learns)
+            steady = np.kron([[1, 0, 1], [0, 0, 0], [1, 0, 1]], np.eye(self._d))
+            self.covariance[:, self.wind, self.wind] = (STEADY_FORCE * size[:, None, None]) ** 2 * steady
+            self.variance[:, self.a.start : self.steady.start] += self.gusts.spectrum.variances.repeat(self._d, axis=1)
+            self._assumed, self._doubt = self.gusts.spectrum.power, self.variance[:, self.B].sum(axis=1)
         self._varying = seen.disturbance
         self._drift[:] = 0
 
-    def advance(self, seen: Observation, B: Array, D: Array) -> Mask:
+    def advance(self, seen: Observation, B: Array, D: Array, size: Array) -> Mask:
         """Take in the next sample. Returns the agents (N,) that have surprised the filter beyond doubt."""
         self._t = seen.t
         self.symmetrize()
-        self._add_noise(seen, B, D, self._predict(seen.force + seen.mean_disturbance, B, D))
-        predicted, doubt = self.mean.copy(), self.variance[:, self.v].copy()
+        self._add_noise(seen, B, D, self._predict(seen, B, D))
+        predicted = self.mean.copy()
         innovations = [self.correct(self.q, seen.readings[:, self.q], self._sensors.position_noise**2)]
         if self._learns:
             self._relinearize(self.mean - predicted)
@@ -90,33 +101,33 @@ class KalmanFilter(Gaussian):
             neglected = self.variance[:, self.D].sum(axis=1, keepdims=True) * self._sensors.position_noise**2
             noise = self._sensors.velocity_noise**2 + neglected  # see `_relinearize`
             innovations.append(self.correct(self.v, velocity(seen.readings), noise))
-        if self._unmeasured:
-            rise = self.gusts.tune((self.mean - predicted)[:, self.v], doubt, self.variance[:, self.v])
-            if self._learns:  # what was learned in a wind thought weaker was trusted too much, but not so the prior
-                room = (self.prior / self.variance[:, self.model]).min(axis=1)
-                self.covariance[:, self.model, self.model] *= np.minimum(rise, np.maximum(room, 1))[:, None, None]
         self._drift += (np.hstack(innovations) - self._drift) / _MEMORY
-        if (surprised := np.abs(self._drift).max(axis=1) > _ALARM / math.sqrt(2 * _MEMORY - 1)).any():
+        alarm = _ALARM_IN_WIND if self._unmeasured else _ALARM
+        if (surprised := np.abs(self._drift).max(axis=1) > alarm / math.sqrt(2 * _MEMORY - 1)).any():
             self._recover(surprised, predicted, seen.readings)
+        if self._unmeasured and (self.gusts.due or surprised.any()):
+            power = self.gusts.spectrum.power
+            self.gusts.fit(size)
+            if self._learns:
+                self._distrust(power)
+                self.gusts.restart(surprised)
         return surprised
 
-    def _predict(self, w: Array, B: Array, D: Array) -> Array:
+    def _predict(self, seen: Observation, B: Array, D: Array) -> Array:
         """Gives Δv. Exact for a held force; and whatever its shape, Δv = h (B w + a) − D Δq holds for its mean."""
-        x, P, h, d = self.mean, self.covariance, self._period, self._d
-        response = h * h * step_response(h * D)
+        x, h, d = self.mean, self._period, self._d
+        w, response = seen.force + seen.mean_disturbance, h * h * step_response(h * D)
         push = times(B, w) + (x[:, self.a] + h / 2 * x[:, self.a_rate] if self._unmeasured else 0)
         drag = times(D, x[:, self.v])
         dq = h * x[:, self.v] + times(response, push - drag)
         dv = h * push - times(D, dq)
 
-        moved, identity = self.a.stop, np.eye(d)
+        moved, identity = self.a_rate.stop, np.eye(d)
         acceleration = np.zeros((len(x), d, x.shape[1]))  # its derivative by the state
         acceleration[:, :, self.v] = -D
         F = np.zeros((len(x), moved, x.shape[1]))
         if self._unmeasured:
             acceleration[:, :, self.a], acceleration[:, :, self.a_rate] = identity, h / 2 * identity
-            F[:, self.a, self.a_rate] = h * identity
-            x[:, self.a] += h * x[:, self.a_rate]
         if self._learns:
             acceleration[:, :, self.B] = sensitivity(w, self.B.stop - self.B.start)
             acceleration[:, :, self.D] = sensitivity(dq / -h, d * d)
@@ -125,14 +136,14 @@ class KalmanFilter(Gaussian):
         F[:, self.v] = h * acceleration - D @ F[:, self.q]
         F[:, self.v, self.v] += h * D
         F += np.eye(moved, x.shape[1])
+        if self._unmeasured:
+            bend = times(response, push - drag) - h * h / 2 * (push - drag)
+            self.gusts.record(seen.readings, Step(w, x[:, self.v], dq, bend), B, D)
+            F[:, self.a.start :, self.wind] = self.gusts.transition
+            x[:, self.a.start : moved] = times(self.gusts.transition, x[:, self.wind])
         x[:, self.q] += dq
         x[:, self.v] += dv
         self.propagate(slice(moved), F)
-        if self._unmeasured:
-            fading = math.exp(-h / GUST)
-            x[:, self.a_rate] *= fading
-            P[:, self.a_rate] *= fading
-            P[:, :, self.a_rate] *= fading
 
         self._pushes = lengths(push) + lengths(drag)
         return dv
@@ -152,8 +163,24 @@ class KalmanFilter(Gaussian):
         self.covariance[:, : self.v.stop, : self.v.stop] += slip[:, None, None] * direction @ direction.mT
         self._change, self._varying = change, varying
         variance[:, self.v] += (_INTEGRATION * h * self._pushes[:, None]) ** 2
-        variance[:, self.a] += h**3 / 12 * self.gusts.intensity[:, None]
-        variance[:, self.a_rate] += h * self.gusts.intensity[:, None]
+        if self._unmeasured:
+            spectrum, moved = self.gusts.spectrum, slice(self.a_rate.stop)
+            self.covariance[:, moved, moved] += spectrum.intensity[:, None, None] * process_noise(h, self._d)
+            variance[:, self.steady] += h / _WEATHER * spectrum.variances[:, :1]
+
+    def _distrust(self, power: Array) -> None:
+        """What was learned in gusts that were thought weaker was trusted too much, but not so the prior.
+
+        A flight may well begin in a lull. `power` (N,) is what the filter has assumed since it last asked this.
+        """
+        older = np.minimum(self.variance[:, self.B].sum(axis=1) / self._doubt, 1)  # that share of what is known of B
+        self._assumed = 1 / (older / self._assumed + (1 - older) / power)
+        ratio = self.gusts.spectrum.power / self._assumed
+        if len(agents := np.flatnonzero(ratio > _STRONGER)):
+            self.covariance[agents] *= ratio[agents, None, None]
+            self.correct(self.model, np.zeros(1), self.prior[agents] / (1 - 1 / ratio[agents, None]), agents)
+            self._assumed[agents] *= ratio[agents]
+        self._doubt = self.variance[:, self.B].sum(axis=1)
 
     def _relinearize(self, correction: Array) -> None:
         """Treat a correction of q as a move, on which drag acted too. The filter is then linear in v + D q.
@@ -177,5 +204,4 @@ class KalmanFilter(Gaussian):
         speed = 2 * pushes * offset + offset**2 + (misses[:, self.v] ** 2).sum(axis=1)
         for part, variance in ((self.q, offset**2), (self.v, speed), (self.a, pushes**2 + speed)):
             self.variance[agents, part] += 2 * variance[:, None]
-        self.gusts.revive(agents)
         self._drift[agents] = 0

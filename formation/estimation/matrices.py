@@ -43,8 +43,8 @@ def _products(d: int, k: int) -> Array:
 
 
 def diagonal(matrices: Array) -> Array:
-    """(N, d), as a view."""
-    return np.einsum("nii->ni", matrices)
+    """Of each matrix, as a view."""
+    return np.einsum("...ii->...i", matrices)
 
 
 def positive_part(matrices: Array, then: Callable[[Array], Array] = np.positive) -> Array:

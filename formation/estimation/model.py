@@ -8,6 +8,7 @@ An agent is thus thought as heavy across its path as along it, with a doubt of a
 
 import math
 from dataclasses import dataclass, replace
+from typing import ClassVar
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from formation.control import Estimate, Observation
 from formation.estimation.kalman import KalmanFilter
 from formation.estimation.matrices import basis, diagonal, from_coordinates, positive_part, spread
 from formation.estimation.scales import ANISOTROPY, DAMPING, DECAY, weigh_scales
+from formation.estimation.wind import STEADY_FORCE
 from formation.sensors import Sensors
 
 _CAUTION = 3
@@ -49,6 +51,13 @@ class Model:
     """The standard deviation of the mass along each axis, over that mass, (N, d)."""
     damping_deviation: Array
     """The standard deviation of the damping along each axis, in N s/m, (N, d)."""
+
+    ROUGH: ClassVar[float] = 0.25
+
+    @property
+    def rough(self) -> Mask:
+        """The agents (N,) whose mass is not known to the share `ROUGH` along any axis."""
+        return self.uncertainty.min(axis=1) > self.ROUGH
 
     def where(self, agents: Mask, other: "Model") -> "Model":
         """This model of `agents`, and the `other` of the rest."""
@@ -87,7 +96,7 @@ class ModelEstimator:
             kalman.start(seen, self._size)
         else:
             B, D = kalman.matrix(kalman.B), kalman.matrix(kalman.D)
-            self.changed = kalman.advance(seen, B, D)
+            self.changed = kalman.advance(seen, B, D, self._size)
             self._age, self._unsurprised = self._age + 1, self._unsurprised + 1
             if self.changed.any():
                 self._expect_change(B[self.changed], D[self.changed])
@@ -169,7 +178,9 @@ class ModelEstimator:
         if len(agents := np.flatnonzero((prior < self.filter.prior / 2).any(axis=1))):
             precision = np.maximum(1 / prior[agents] - 1 / self.filter.prior[agents], 1e-100)
             kalman.correct(kalman.model, np.zeros(1), 1 / precision, agents if len(agents) < len(size) else slice(None))
-            kalman.gusts.rescale(agents, self._size[agents], size[agents])
+            if self._unmeasured:  # the same wind moves a heavier agent less
+                precision = np.maximum(size[agents, None] ** -2 - self._size[agents, None] ** -2, 1e-100)
+                kalman.correct(kalman.wind, np.zeros(1), STEADY_FORCE**2 / precision, agents)
             self.filter.prior[agents], self._size[agents] = prior[agents], size[agents]
 
     def _seen(self, part: slice) -> tuple[Array, Array]:

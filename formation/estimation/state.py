@@ -16,6 +16,7 @@ class StateEstimator:
     _fleet: Fleet
     _B: Array
     _D: Array
+    _size: Array
 
     def __init__(self, sensors: Sensors, period: float, unmeasured: bool) -> None:
         """`unmeasured` says only that some force may be; its size and shape are inferred."""
@@ -25,16 +26,16 @@ class StateEstimator:
     def update(self, seen: Observation, fleet: Fleet) -> Estimate:
         """Call at every sample, with the agents as they are from now on."""
         if self._started and self._filter.follows(seen):
-            self._filter.advance(seen, self._B, self._D)
+            self._filter.advance(seen, self._B, self._D, self._size)
             if fleet is not self._fleet:
                 before = self._fleet.mass
                 self._take(fleet)
-                for part in (self._filter.a, self._filter.a_rate) * self._unmeasured:  # the same force, another mass
-                    self._filter.mean[:, part] = times(self._B @ before, self._filter.mean[:, part])
+                if self._unmeasured:
+                    self._rescale_wind(before)
         else:
             self._take(fleet)
             self._filter = KalmanFilter(seen.target.shape, self._sensors, self._period, self._unmeasured, learns=False)
-            self._filter.start(seen, np.linalg.norm(self._B, axis=2).max(axis=1))
+            self._filter.start(seen, self._size)
             self._started = True
         return self._filter.estimate(fleet.mass)
 
@@ -47,6 +48,13 @@ class StateEstimator:
             variances[2] = (mass @ kalman.covariance[:, kalman.a, kalman.a] * mass).sum(axis=2)
         return np.sqrt(np.max(variances, axis=2, initial=0).T)
 
+    def _rescale_wind(self, earlier_mass: Array) -> None:
+        """The same force now acts on another mass."""
+        kalman = self._filter
+        for part in (kalman.a, kalman.a_rate, kalman.steady):
+            kalman.mean[:, part] = times(self._B @ earlier_mass, kalman.mean[:, part])
+        kalman.gusts.restart((earlier_mass != self._fleet.mass).any(axis=(1, 2)))
+
     def _take(self, fleet: Fleet) -> None:
         self._fleet, self._B = fleet, np.linalg.inv(fleet.mass)
-        self._D = self._B @ fleet.damping
+        self._D, self._size = self._B @ fleet.damping, np.linalg.norm(self._B, axis=2).max(axis=1)

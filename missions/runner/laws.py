@@ -66,7 +66,7 @@ def _law(planned: ControllerPlan, context: Context, rehearsal: bool) -> Controll
                 unmeasured=bool(world.unmeasured),
                 max_force=world.fleet.max_force,
                 room=room(world.start, world.fleet.radius, world.solids) if rehearsal else None,
-                timed=tuple(leg.duration is not None for leg in world.legs),
+                durations=tuple(leg.duration for leg in world.legs),
                 seed=world.seed,
                 feedforward=feeds_forward(spec, world),
                 adapt=spec.adapt,

@@ -1,0 +1,86 @@
+"""A bank of Kalman filters along one axis, one for each spectrum of gusts, through which many signals pass at once.
+
+A filter's gains depend on no data, so agents and axes share them. And it is linear, so each cause of motion can pass
+through it alone. The innovations under any model are then a weighted sum of those of the causes, and the sum of their
+squares is a quadratic form in the model (Friedland, 1969).
+"""
+
+import numpy as np
+
+from formation.arrays import Array, Mask
+from formation.estimation.wind import Spectrum, process_noise
+from formation.sensors import Sensors
+
+_DECAYS = 0.2 * 3.0 ** np.arange(6)
+"""The sizes of D = M⁻¹C, in 1/s, that have filters of their own. Drag is reckoned from the measured positions, and so
+brings in D times their noise, which would pass for a gust."""
+_TELLING = 3.0
+"""A rate, in rad/s, at which gusts must be told. Of position and velocity, the one that is less noisy there is read."""
+_BLOCK = 10
+"""Samples that are filtered in one product of matrices."""
+
+
+class Whitening:
+    """A filter's state is q and v, less their readings, and then a and ȧ. K is the number of spectra."""
+
+    def __init__(self, spectra: Spectrum, sensors: Sensors, period: float, shape: tuple[int, int]) -> None:
+        """For c signals of each of N agents, `shape` = (N, c)."""
+        self.measured = int(sensors.velocity and sensors.velocity_noise <= _TELLING * sensors.position_noise)
+        """The entry of the state that is read: 0 for q, and 1 for v."""
+        count, decays = len(spectra.rate), _DECAYS[:, None]
+        self.products = np.zeros((count, *shape, shape[1]))
+        """The products (K, N, c, c) of the signals' standardized innovations, summed over time."""
+        self.logs = np.zeros((count, shape[0]))
+        """The logarithms (K, N) of the innovations' variances, summed likewise."""
+        drag_noise = (decays * sensors.position_noise) ** 2
+        self._noise = sensors.velocity_noise**2 + drag_noise if self.measured else sensors.position_noise**2
+        chain = np.eye(4) + period * np.eye(4, k=1) + period**2 / 2 * np.eye(4, k=2)
+        self._step = np.tile(chain, (len(decays), count, 1, 1))
+        self._step[..., 0, 0], self._step[..., 2:, 2:] = np.exp(-period * decays), spectra.transition(period)[:, :, :2]
+        self._process = spectra.intensity[:, None, None] * process_noise(period, 1)
+        self._covariance = np.pad(spectra.variances, ((0, 0), (2, 0)))[:, :, None] * np.eye(4)
+        self._state = np.zeros((count, 4, *shape))
+        self._decay: Array = np.zeros(shape[0])
+        self._waiting: list[Array] = []
+
+    def add(self, increments: Array, decay: Array) -> None:
+        """What each signal adds to q and to v in one sample, (2, N, c), and the size (N,) of D."""
+        self._waiting.append(increments)
+        self._decay = decay
+        if len(self._waiting) == _BLOCK:
+            self.flush()
+
+    def forget(self, agents: Mask) -> None:
+        self.flush()
+        self._state[:, :, agents] = self.products[:, agents] = self.logs[:, agents] = 0
+
+    def flush(self) -> None:
+        """Bring the sums up to date."""
+        if not self._waiting:
+            return
+        increments, self._waiting = np.concatenate(self._waiting), []
+        responses, logs = self._responses(len(increments) // 2)
+        nearest = np.digitize(self._decay, np.sqrt(_DECAYS[1:] * _DECAYS[:-1]))
+        for decay in np.unique(nearest):
+            agents = nearest == decay
+            state = self._state[:, :, agents]
+            filtered = responses[decay, :, :, :4] @ state.reshape(len(state), 4, -1)
+            filtered += responses[decay, :, :, 4:] @ increments[:, agents].reshape(len(increments), -1)
+            filtered = filtered.reshape(len(state), -1, *state.shape[2:])
+            self._state[:, :, agents], innovations = filtered[:, :4], filtered[:, 4:].swapaxes(1, 2)
+            self.products[:, agents] += innovations.mT @ innovations
+        self.logs += logs[nearest].T
+
+    def _responses(self, samples: int) -> tuple[Array, Array]:
+        """Each filter's matrix from its state and increments to its last state and innovations; and its `logs`."""
+        state, innovations, logs = np.eye(4, 4 + 2 * samples), [], np.zeros(self._step.shape[:2])
+        for k in range(samples):
+            state, P = self._step @ state, self._step @ self._covariance @ self._step.mT + self._process
+            state[..., :2, 4 + 2 * k : 6 + 2 * k] += np.eye(2)
+            variance = np.abs(P[..., self.measured, self.measured]) + self._noise
+            gain, innovation = (X[:, :, self.measured, None] / np.sqrt(variance)[..., None, None] for X in (P, state))
+            state -= gain.mT * innovation
+            self._covariance = P - gain.mT * gain
+            logs += np.log(variance)
+            innovations.append(innovation)
+        return np.concatenate([state, *innovations], axis=2), logs
