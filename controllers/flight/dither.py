@@ -16,6 +16,8 @@ from formation.streams import stream
 
 _ENOUGH = 1.5
 """In gusts, a mass is wanted to this many times `accuracy`. The cost goes with the inverse square of that."""
+_FREE, _FINER = 0.3, 4.0
+"""A push of this share of the gusts adds a twentieth to their power. With it, a mass is wanted this much more finely."""
 _SLOWEST, _FASTEST = 0.7, 30.0
 """The sine's rates in rad/s. A slower one would hardly complete a cycle in a short flight."""
 _SWAY = 0.04
@@ -83,8 +85,12 @@ class Dither:
         best = (need * price).argmin(axis=1, keepdims=True)
 
         seconds = max(min(_SHARE * (self._end - t), (settings.budget or BUDGET) / 2), _SOONEST)
+        # What costs next to nothing is taken too. It outweighs the errors of the wind's model, which add up with time.
+        free = _FREE * np.sqrt(gusts.spectrum.variances[:, :1])
+        goal = np.clip(np.sqrt(np.take_along_axis(need, best, axis=1) / seconds) / free, goal / _FINER, goal)
         need /= np.where(rough, Model.ROUGH**2 * np.pi / rates, goal**2 * seconds)
-        acceleration = np.minimum(np.sqrt(need * np.minimum(_OVER_NOISE * wind / masking, 1)), _SWAY / mobility)
+        acceleration = np.sqrt(need * np.minimum(_OVER_NOISE * wind / masking, 1))
+        acceleration = np.minimum(np.maximum(acceleration, free), _SWAY / mobility)
         amplitude = mass * np.take_along_axis(acceleration, best, axis=1)
         if settings.max_force is not None:
             amplitude = np.minimum(amplitude, settings.max_force[:, None])

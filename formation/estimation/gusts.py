@@ -15,10 +15,11 @@ from formation.estimation.matrices import diagonal
 from formation.estimation.whitening import Whitening
 from formation.estimation.wind import GUST_FORCE, STEADY_FORCE, Spectrum
 from formation.sensors import Sensors
+from formation.state import velocity
 
 _RATES = np.array([1 / 3, 1, 3])
 """The rates that are tried, in rad/s. They suit gusts that last from some ten seconds to under one."""
-_TRIED, _BETWEEN = np.linspace(-24, 12, 16), np.linspace(-24, 12, 109)
+_TRIED, _BETWEEN = np.linspace(-24, 12, 16), np.linspace(-24, 12, 106)
 """The logarithms of the intensities that have a filter, and of those whose likelihood is interpolated. They span gusts
 of 0.002 N on 500 kg to 7 N on 30 g."""
 _MEMORY = 60.0
@@ -67,8 +68,10 @@ class Gusts:
     def record(self, readings: Array, step: Step, B: Array, D: Array) -> None:
         """Call at every sample."""
         h, d, measured = self._period, self._d, self._bank.measured
+        if measured:
+            self._unforeseen = h * (velocity(self._readings) - step.velocity)
         change, self._readings = readings - self._readings, readings
-        # The drag on the travel that was not foreseen counts a sample later, so that no reading explains itself.
+        # Drag acts on the travel that was not foreseen too. Earlier readings give it, lest one explain itself.
         by_B = np.array([h * h / 2 * step.force, h * step.force])
         by_D = -np.array([h * h / 2 * step.velocity + h * self._unforeseen, step.travel + self._unforeseen])
         unexplained = np.array([step.bend, np.zeros_like(step.bend)])
@@ -93,7 +96,9 @@ class Gusts:
         bank.flush()
         self._fitted = self._samples
         self._due = min(math.ceil(_GROWTH * self._samples), self._samples + round(_REVIEW / self._period))
-        prior = np.column_stack([np.ones((len(size), 2)), STEADY_FORCE * size, *[size] * d, *[1 + size] * d])[:, :n]
+        prior = np.column_stack([np.ones((len(size), 2)), 10 * STEADY_FORCE * size, *[size] * d, *[1 + size] * d])[
+            :, :n
+        ]
         products = bank.products.copy()
         diagonal(products)[:] *= 1 + _ROUNDING
         diagonal(products)[:] += np.hstack([prior**-2, np.full((len(size), d), _ROUNDING)])
@@ -112,7 +117,8 @@ class Gusts:
         weights = np.exp(score - score.max(axis=0))
         self.spectrum = Spectrum(*np.exp(np.log([spectra.intensity, spectra.rate]) @ weights / weights.sum(axis=0)))
         self.transition = np.kron(self.spectrum.transition(self._period), np.eye(self._d))
-        self.evident = self._evidence.max(axis=0) > self._evidence[: len(_RATES)].max(axis=0) + _EVIDENT
+        tried = self._evidence.reshape(len(_BETWEEN), len(_RATES), -1)[::7].max(axis=1)
+        self.evident = tried.max(axis=0) > tried[0] + _EVIDENT
 
 
 def _spectra(logarithms: Array) -> Spectrum:

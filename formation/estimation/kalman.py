@@ -31,6 +31,8 @@ _MEMORY, _ALARM = 8, 6.0
 """The innovations' moving mean spans this many samples, and is a surprise beyond this many standard deviations."""
 _ALARM_IN_WIND = 10.0
 """Gusts come in bursts, so that innovations stray further than a Gaussian's."""
+_SHARP = 10.0
+"""A velocity sensor shows a move better than the position sensor if it errs by less in this many seconds."""
 _WEATHER = 100.0
 """In this many seconds the steady wind may wander by as much as the gusts swing."""
 _STRONGER = 2.0
@@ -52,6 +54,13 @@ class KalmanFilter(Gaussian):
         self._sensors, self._period, self._unmeasured, self._learns = sensors, period, unmeasured, learns
         self._d, self._t = d, -np.inf
         self._exact = sensors.velocity and not sensors.noisy
+        self._blur = (
+            0.0
+            if sensors.velocity and _SHARP * sensors.velocity_noise < sensors.position_noise
+            else sensors.position_noise
+        )
+        """The noise of q, if the drag is reckoned from q: see `_relinearize`."""
+        self._relinearizes = learns and self._blur == sensors.position_noise
         self._drift = np.zeros((count, d * (1 + sensors.velocity)))
         self._change, self._pushes = np.zeros(count), np.zeros(count)
 
@@ -95,10 +104,10 @@ class KalmanFilter(Gaussian):
         self._add_noise(seen, B, D, self._predict(seen, B, D))
         predicted = self.mean.copy()
         innovations = [self.correct(self.q, seen.readings[:, self.q], self._sensors.position_noise**2)]
-        if self._learns:
+        if self._relinearizes:
             self._relinearize(self.mean - predicted)
         if self._sensors.velocity:
-            neglected = self.variance[:, self.D].sum(axis=1, keepdims=True) * self._sensors.position_noise**2
+            neglected = self.variance[:, self.D].sum(axis=1, keepdims=True) * self._blur**2
             noise = self._sensors.velocity_noise**2 + neglected  # see `_relinearize`
             innovations.append(self.correct(self.v, velocity(seen.readings), noise))
         self._drift += (np.hstack(innovations) - self._drift) / _MEMORY
@@ -154,11 +163,13 @@ class KalmanFilter(Gaussian):
         # A force that changes within a sample moves the agent otherwise, by h² / 12 times the change in acceleration,
         # but it keeps the law for Δv. Exact sensors need no help from q, and their feedback may be continuous.
         varying = seen.disturbance + seen.force * self._exact
-        change = lengths(dv) + h * lengths(times(B, varying - self._varying))
+        # In an unmeasured wind the force is always held, and then only an error of D bends the motion unforeseen.
+        share = np.minimum(h * np.sqrt(variance[:, self.D].sum(axis=1)), 1) if self._unmeasured and self._learns else 1
+        change = share * lengths(dv) + h * lengths(times(B, varying - self._varying))
         slip = (change + self._change) ** 2 + variance[:, self.v].sum(axis=1)
         slip *= (h if self._exact else h / 12) ** 2
         # So does the product of the errors of D and of q, which linearizing neglects.
-        slip += (h * self._sensors.position_noise) ** 2 * variance[:, self.D].sum(axis=1)
+        slip += (h * self._blur) ** 2 * variance[:, self.D].sum(axis=1)
         direction = np.concatenate([np.broadcast_to(np.eye(self._d), D.shape), -D], axis=1)
         self.covariance[:, : self.v.stop, : self.v.stop] += slip[:, None, None] * direction @ direction.mT
         self._change, self._varying = change, varying

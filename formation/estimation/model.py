@@ -86,6 +86,8 @@ class ModelEstimator:
         """The size of B at the last doubt, and the samples since."""
         self._model: Model | None = None
         self._sure_mass: Array | None = None
+        self._passive = np.zeros_like(self.filter.prior)
+        """The pull that takes away any negative part of D."""
         self._age, self._due, self._longest = 0, 0, max(round(_REVIEW / period), 1)
         self._doubt(np.ones(count, bool), np.full(count, 1 / lightest), np.zeros(count))
 
@@ -103,9 +105,11 @@ class ModelEstimator:
                 self._age = self._due = 0
         if self._age >= self._due:
             self._model, self._due = None, min(math.floor(_GROWTH * self._age) + 1, self._age + self._longest)
-        if self._unmeasured:
-            self.model()
-        return kalman.estimate(self._sure_mass)
+        if not self._unmeasured:
+            return kalman.estimate(None)
+        self.model()
+        # A drag below zero comes with a wind against the motion, and cancelling that would undamp the agent.
+        return Estimate(kalman.estimate(None).state, self.pulled(self._passive).disturbance)
 
     def model(self) -> Model:
         """The same object until it is worked out anew."""
@@ -178,9 +182,10 @@ class ModelEstimator:
         if len(agents := np.flatnonzero((prior < self.filter.prior / 2).any(axis=1))):
             precision = np.maximum(1 / prior[agents] - 1 / self.filter.prior[agents], 1e-100)
             kalman.correct(kalman.model, np.zeros(1), 1 / precision, agents if len(agents) < len(size) else slice(None))
-            if self._unmeasured:  # the same wind moves a heavier agent less
-                precision = np.maximum(size[agents, None] ** -2 - self._size[agents, None] ** -2, 1e-100)
-                kalman.correct(kalman.wind, np.zeros(1), STEADY_FORCE**2 / precision, agents)
+            if self._unmeasured:  # the same wind moves a heavier agent less, unless it has shown itself stronger
+                wind = kalman.mean[agents, kalman.steady] ** 2
+                now, before = (wind + (STEADY_FORCE * bound[agents, None]) ** 2 for bound in (size, self._size))
+                kalman.correct(kalman.steady, np.zeros(1), 1 / np.maximum(1 / now - 1 / before, 1e-100), agents)
             self.filter.prior[agents], self._size[agents] = prior[agents], size[agents]
 
     def _seen(self, part: slice) -> tuple[Array, Array]:
@@ -198,6 +203,9 @@ class ModelEstimator:
         likely = B_deviation + positive_part(B - B_deviation)
         if self._unmeasured:  # cancelling a wind with twice the true mass is unstable
             self._sure_mass = np.linalg.inv(2 * B_deviation + positive_part(B - 2 * B_deviation))
+            lacking = np.einsum("nab,kab->nk", positive_part(-kalman.matrix(kalman.D)), basis(self._d))[..., None]
+            D_covariance = kalman.covariance[:, kalman.D, kalman.D]
+            self._passive[:, -(self._d**2) :] = np.linalg.solve(D_covariance, lacking)[..., 0]
         mass = np.linalg.inv(likely)
         damping = mass @ kalman.matrix(kalman.D)
         C_spread = self._damping_spread(mass, damping)

@@ -12,7 +12,7 @@ from formation.estimation.wind import Spectrum, process_noise
 from formation.sensors import Sensors
 
 _DECAYS = 0.2 * 3.0 ** np.arange(6)
-"""The sizes of D = M⁻¹C, in 1/s, that have filters of their own. Drag is reckoned from the measured positions, and so
+"""The sizes of D = M⁻¹C, in 1/s, that have filters of their own. Drag is reckoned from the readings, and so
 brings in D times their noise, which would pass for a gust."""
 _TELLING = 3.0
 """A rate, in rad/s, at which gusts must be told. Of position and velocity, the one that is less noisy there is read."""
@@ -32,11 +32,11 @@ class Whitening:
         """The products (K, N, c, c) of the signals' standardized innovations, summed over time."""
         self.logs = np.zeros((count, shape[0]))
         """The logarithms (K, N) of the innovations' variances, summed likewise."""
-        drag_noise = (decays * sensors.position_noise) ** 2
-        self._noise = sensors.velocity_noise**2 + drag_noise if self.measured else sensors.position_noise**2
+        self._noise = (sensors.velocity_noise if self.measured else sensors.position_noise) ** 2
         chain = np.eye(4) + period * np.eye(4, k=1) + period**2 / 2 * np.eye(4, k=2)
         self._step = np.tile(chain, (len(decays), count, 1, 1))
-        self._step[..., 0, 0], self._step[..., 2:, 2:] = np.exp(-period * decays), spectra.transition(period)[:, :, :2]
+        self._step[..., self.measured, self.measured] = np.exp(-period * decays)
+        self._step[..., 2:, 2:] = spectra.transition(period)[:, :, :2]
         self._process = spectra.intensity[:, None, None] * process_noise(period, 1)
         self._covariance = np.pad(spectra.variances, ((0, 0), (2, 0)))[:, :, None] * np.eye(4)
         self._state = np.zeros((count, 4, *shape))
