@@ -17,7 +17,7 @@ from formation.streams import stream
 _ENOUGH = 1.5
 """In gusts, a mass is wanted to this many times `accuracy`. The cost goes with the inverse square of that."""
 _FREE, _FINER = 0.3, 4.0
-"""A push of this share of the gusts adds a twentieth to their power. With it, a mass is wanted this much more finely."""
+"""A push of this share of the gusts adds a twentieth to their power. It may show a mass this much more finely."""
 _SLOWEST, _FASTEST = 0.7, 30.0
 """The sine's rates in rad/s. A slower one would hardly complete a cycle in a short flight."""
 _SWAY = 0.04

@@ -7,7 +7,7 @@ squares is a quadratic form in the model (Friedland, 1969).
 
 import numpy as np
 
-from formation.arrays import Array, Mask
+from formation.arrays import Array, Indices, Mask
 from formation.estimation.wind import Spectrum, process_noise
 from formation.sensors import Sensors
 
@@ -16,8 +16,8 @@ _DECAYS = 0.2 * 3.0 ** np.arange(6)
 brings in D times their noise, which would pass for a gust."""
 _TELLING = 3.0
 """A rate, in rad/s, at which gusts must be told. Of position and velocity, the one that is less noisy there is read."""
-_BLOCK = 10
-"""Samples that are filtered in one product of matrices."""
+_BLOCK, _BATCH = 20, 32
+"""The samples and the agents that are filtered in one product of matrices, which then fits the processor's cache."""
 
 
 class Whitening:
@@ -62,14 +62,18 @@ class Whitening:
         responses, logs = self._responses(len(increments) // 2)
         nearest = np.digitize(self._decay, np.sqrt(_DECAYS[1:] * _DECAYS[:-1]))
         for decay in np.unique(nearest):
-            agents = nearest == decay
-            state = self._state[:, :, agents]
-            filtered = responses[decay, :, :, :4] @ state.reshape(len(state), 4, -1)
-            filtered += responses[decay, :, :, 4:] @ increments[:, agents].reshape(len(increments), -1)
-            filtered = filtered.reshape(len(state), -1, *state.shape[2:])
-            self._state[:, :, agents], innovations = filtered[:, :4], filtered[:, 4:].swapaxes(1, 2)
-            self.products[:, agents] += innovations.mT @ innovations
+            alike = np.flatnonzero(nearest == decay)
+            for first in range(0, len(alike), _BATCH):
+                self._filter(alike[first : first + _BATCH], responses[decay], increments)
         self.logs += logs[nearest].T
+
+    def _filter(self, agents: Indices, response: Array, increments: Array) -> None:
+        state = self._state[:, :, agents]
+        filtered = response[:, :, :4] @ state.reshape(len(state), 4, -1)
+        filtered += response[:, :, 4:] @ increments[:, agents].reshape(len(increments), -1)
+        filtered = filtered.reshape(len(state), -1, *state.shape[2:])
+        self._state[:, :, agents], innovations = filtered[:, :4], filtered[:, 4:].swapaxes(1, 2)
+        self.products[:, agents] += np.ascontiguousarray(innovations.mT) @ innovations
 
     def _responses(self, samples: int) -> tuple[Array, Array]:
         """Each filter's matrix from its state and increments to its last state and innovations; and its `logs`."""
