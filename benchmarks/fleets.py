@@ -65,9 +65,9 @@ def with_new_masses(seed: int, noise: float | None) -> dict[str, Any]:
     return document
 
 
-def in_wind(seed: int, kind: str) -> dict[str, Any]:
-    """At 1 mm of noise: holding station in a `constant` wind of about 0.5 N, or flying two legs in `gust`s of 0.3 N."""
-    document = mission(seed, 0.001, legs=1 if kind == "constant" else 2)
+def in_wind(seed: int, kind: str, noise: float | None = 0.001) -> dict[str, Any]:
+    """Holding station in a `constant` wind of about 0.5 N, or flying two legs in `gust`s of 0.3 N."""
+    document = mission(seed, noise, legs=1 if kind == "constant" else 2)
     amplitude = [0.3, 0.3]
     if kind == "constant":
         amplitude = np.random.default_rng(seed).uniform(-0.7, 0.7, (4, 2)).tolist()

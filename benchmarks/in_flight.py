@@ -43,15 +43,15 @@ def left_by_wind(seed: int) -> float:
     return 100 * run.final_error if run.status == "ok" else np.inf
 
 
-def mass_error_in_gusts(seed: int) -> float:
+def mass_error_in_gusts(seed: int, noise: float | None = 0.001) -> float:
     """In percent, of the worst agent along its worst direction."""
-    document = in_wind(seed, "gust")
+    document = in_wind(seed, "gust", noise)
     run = run_mission(document, controllers=["hrl"])["hrl"]
     ratios = np.linalg.eigvals(np.linalg.solve(document["agents"]["mass"], run.mass))
     return 100 * np.abs(ratios - 1).max() if run.status == "ok" else np.inf
 
 
-ROWS: dict[str, tuple[Callable[[int], float], float]] = {
+ROWS: dict[str, tuple[Callable[[int], float], float | None]] = {
     "J over hlqr's, clean sensors": (lambda seed: cost(mission(seed)), 1.02),
     "J over hlqr's, positions alone, 1 mm": (lambda seed: cost(mission(seed, 0.001)), 1.05),
     "J over hlqr's, positions alone, 10 mm": (lambda seed: cost(mission(seed, 0.01)), 1.15),
@@ -62,6 +62,8 @@ ROWS: dict[str, tuple[Callable[[int], float], float]] = {
     "J with adapt over J without, with no change": (cost_of_adapt, 1.05),
     "error left by an unmeasured steady wind, cm": (left_by_wind, 5),
     "error of the masses in unmeasured gusts, %": (mass_error_in_gusts, 10),
+    "the same with clean sensors": (lambda seed: mass_error_in_gusts(seed, None), 10),
+    "J over hlqr's in those gusts, 1 mm": (lambda seed: cost(in_wind(seed, "gust")), None),
 }
 
 
@@ -69,7 +71,8 @@ def series() -> Iterator[Row]:
     for what, (measure, target) in ROWS.items():
         values = np.array([measure(seed) for seed in SEEDS])
         flown = values[np.isfinite(values)]
-        yield f"{what}: 95th percentile", np.quantile(flown, 0.95), "<=", target
+        row = f"{what}: 95th percentile", float(np.quantile(flown, 0.95))
+        yield row if target is None else (*row, "<=", target)
         yield "  median", np.median(flown)
         yield "  worst", flown.max()
         yield f"  failures, of {(~np.isnan(values)).sum()} missions that hlqr can fly", np.isinf(values).sum(), "==", 0

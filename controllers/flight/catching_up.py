@@ -18,7 +18,7 @@ import numpy as np
 
 from controllers.flight.settings import Settings
 from formation.agents import saturate
-from formation.arrays import Array, lengths, times
+from formation.arrays import Array, lengths, squared_lengths, times
 from formation.control import Estimate, Observation
 from formation.estimation import Model
 from formation.state import position, velocity
@@ -64,4 +64,7 @@ class CatchUp:
             return None
         lag, slowness = seen.target - position(estimate.state), seen.target_velocity - velocity(estimate.state)
         force = times(model.light_mass, rate**2 * lag + 2 * rate * slowness) + rate * times(model.low_damping, lag)
+        # Effort counts squared, so a push on top of the target's own costs far more than the same push a little later.
+        push = times(model.mass, seen.target_acceleration)
+        force -= push * np.clip((force * push).sum(axis=1) / (squared_lengths(push) + 1e-100), 0, 1)[:, None]
         return saturate(force, 2 * rate * self._owed + 1e-100)  # after a missed impulse I, the law needs at most 2 ω I

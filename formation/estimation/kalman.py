@@ -54,13 +54,9 @@ class KalmanFilter(Gaussian):
         self._sensors, self._period, self._unmeasured, self._learns = sensors, period, unmeasured, learns
         self._d, self._t = d, -np.inf
         self._exact = sensors.velocity and not sensors.noisy
-        self._blur = (
-            0.0
-            if sensors.velocity and _SHARP * sensors.velocity_noise < sensors.position_noise
-            else sensors.position_noise
-        )
-        """The noise of q, if the drag is reckoned from q: see `_relinearize`."""
-        self._relinearizes = learns and self._blur == sensors.position_noise
+        sharp = sensors.velocity and _SHARP * sensors.velocity_noise < sensors.position_noise
+        self._relinearizes, self._blur = learns and not sharp, 0.0 if sharp else sensors.position_noise
+        """Whether the drag is reckoned from q, and if so its noise: see `_relinearize`."""
         self._drift = np.zeros((count, d * (1 + sensors.velocity)))
         self._change, self._pushes = np.zeros(count), np.zeros(count)
 
@@ -172,6 +168,8 @@ class KalmanFilter(Gaussian):
         slip += (h * self._blur) ** 2 * variance[:, self.D].sum(axis=1)
         direction = np.concatenate([np.broadcast_to(np.eye(self._d), D.shape), -D], axis=1)
         self.covariance[:, : self.v.stop, : self.v.stop] += slip[:, None, None] * direction @ direction.mT
+        if not self._relinearizes:  # and that of the errors of D and of the travel
+            variance[:, self.v] += (slip * variance[:, self.D].sum(axis=1))[:, None]
         self._change, self._varying = change, varying
         variance[:, self.v] += (_INTEGRATION * h * self._pushes[:, None]) ** 2
         if self._unmeasured:

@@ -31,6 +31,8 @@ _SOON, _ESCALATION, _LIGHTEST = 6, 8, 1e3
 """A surprise within this many samples of the last allows for agents this many times lighter, with B up to this."""
 _SIZED = 0.05
 """Once a mass is known to this share along some axis, weighing its scales would move it little."""
+_HEAVIER = 1.3
+"""Until then no axis is taken as heavier than this many times the likely size. Noise can bring B close to zero."""
 _REVIEW, _GROWTH = 0.1, 1.3
 """The model is worked out anew every so many seconds, or sooner while the data grow by this factor."""
 
@@ -128,7 +130,7 @@ class ModelEstimator:
         pull[rough], size = weigh_scales(mean, covariance, self._size[rough], d)
         B, D = (from_coordinates(X, d) for X in np.hsplit(mean + times(covariance, pull[rough]), [d * (d + 1) // 2]))
         mass, damping = model.mass.copy(), model.damping.copy()
-        mass[rough] = positive_part(B, lambda values: 1 / np.maximum(values, size[:, None] / 3))
+        mass[rough] = positive_part(B, lambda values: 1 / np.maximum(values, size[:, None] / _HEAVIER))
         C = mass[rough] @ D
         damping[rough] = positive_part(C) + (C - C.mT) / 2
         return replace(model, mass=mass, damping=damping), pull

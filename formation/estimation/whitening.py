@@ -11,9 +11,9 @@ from formation.arrays import Array, Indices, Mask
 from formation.estimation.wind import Spectrum, process_noise
 from formation.sensors import Sensors
 
-_DECAYS = 0.2 * 3.0 ** np.arange(6)
+_DECAYS = np.geomspace(0.2, 50, 12)
 """The sizes of D = M⁻¹C, in 1/s, that have filters of their own. Drag is reckoned from the readings, and so
-brings in D times their noise, which would pass for a gust."""
+brings in D times their noise, which would pass for a gust. An agent takes the next size above its own."""
 _TELLING = 3.0
 """A rate, in rad/s, at which gusts must be told. Of position and velocity, the one that is less noisy there is read."""
 _BLOCK, _BATCH = 20, 32
@@ -59,13 +59,13 @@ class Whitening:
         if not self._waiting:
             return
         increments, self._waiting = np.concatenate(self._waiting), []
-        responses, logs = self._responses(len(increments) // 2)
-        nearest = np.digitize(self._decay, np.sqrt(_DECAYS[1:] * _DECAYS[:-1]))
-        for decay in np.unique(nearest):
-            alike = np.flatnonzero(nearest == decay)
+        decays, sizes = np.unique(np.searchsorted(_DECAYS[:-1], self._decay), return_inverse=True)
+        responses, logs = self._responses(len(increments) // 2, decays)
+        for size, response in enumerate(responses):
+            alike = np.flatnonzero(sizes == size)
             for first in range(0, len(alike), _BATCH):
-                self._filter(alike[first : first + _BATCH], responses[decay], increments)
-        self.logs += logs[nearest].T
+                self._filter(alike[first : first + _BATCH], response, increments)
+        self.logs += logs[sizes].T
 
     def _filter(self, agents: Indices, response: Array, increments: Array) -> None:
         state = self._state[:, :, agents]
@@ -75,16 +75,18 @@ class Whitening:
         self._state[:, :, agents], innovations = filtered[:, :4], filtered[:, 4:].swapaxes(1, 2)
         self.products[:, agents] += np.ascontiguousarray(innovations.mT) @ innovations
 
-    def _responses(self, samples: int) -> tuple[Array, Array]:
-        """Each filter's matrix from its state and increments to its last state and innovations; and its `logs`."""
-        state, innovations, logs = np.eye(4, 4 + 2 * samples), [], np.zeros(self._step.shape[:2])
+    def _responses(self, samples: int, decays: Indices) -> tuple[Array, Array]:
+        """Advance all filters. For those of these `decays`, give their `logs` and, before them, their matrices from the
+        state and the increments to the last state and the innovations."""
+        state, innovations, logs = np.eye(4, 4 + 2 * samples), [], []
+        step, transposed = self._step[decays], np.ascontiguousarray(self._step.mT)
         for k in range(samples):
-            state, P = self._step @ state, self._step @ self._covariance @ self._step.mT + self._process
+            state, P = step @ state, self._step @ self._covariance @ transposed + self._process
             state[..., :2, 4 + 2 * k : 6 + 2 * k] += np.eye(2)
-            variance = np.abs(P[..., self.measured, self.measured]) + self._noise
-            gain, innovation = (X[:, :, self.measured, None] / np.sqrt(variance)[..., None, None] for X in (P, state))
-            state -= gain.mT * innovation
+            deviation = np.sqrt(np.abs(P[:, :, self.measured, self.measured, None, None]) + self._noise)
+            gain = P[:, :, self.measured, None] / deviation
             self._covariance = P - gain.mT * gain
-            logs += np.log(variance)
-            innovations.append(innovation)
-        return np.concatenate([state, *innovations], axis=2), logs
+            innovations.append(state[:, :, self.measured, None] / deviation[decays])
+            logs.append(2 * np.log(deviation[decays, :, 0, 0]))
+            state -= gain[decays].mT * innovations[-1]
+        return np.concatenate([state, *innovations], axis=2), np.sum(logs, axis=0)

@@ -139,8 +139,29 @@ def test_a_steady_wind_is_cancelled_though_nothing_measures_it():
     assert plain["hlqr"].final_error > 0.2
 
 
-def test_masses_are_found_in_unmeasured_gusts():
-    assert in_flight.mass_error_in_gusts(6) < 10
+def test_a_heavy_fleet_makes_up_for_the_wind_that_moved_it_while_its_masses_were_unknown():
+    windy = {"disturbances": [{"type": "constant", "amplitude": [0.7, -0.5], "measured": False}]}
+    windy |= {"sensors": {"position_noise": 0.001, "velocity": False}, "controllers.hrl.feedforward": True}
+    windy |= {"agents.mass": 400, "waypoints.1": {"shape": "grid", "duration": 25}}
+    assert run_mission(SIX, controllers=["hrl"], overrides=windy)["hrl"].final_error < 0.05
+
+
+@pytest.mark.parametrize(("seed", "noise"), [(6, 0.001), (9, None), (77, 0.001)])
+def test_masses_are_found_in_unmeasured_gusts(seed, noise):
+    """Fleets 9 and 77 are heavy, and have a force limit of a few newtons."""
+    assert in_flight.mass_error_in_gusts(seed, noise) < 10
+
+
+def test_gusts_cost_a_light_fleet_little_dither():
+    assert in_flight.cost(in_wind(39, "gust")) < 1.1
+
+
+def test_cancelling_strong_gusts_does_not_undamp_the_agents():
+    stormy = {"disturbances": [{"type": "gust", "amplitude": [8, 2], "period": 1, "measured": False}]}
+    stormy |= {"agents.mass": 90, "sensors.velocity": False, "waypoints.1.duration": 40}
+    stormy |= {f"controllers.{name}.feedforward": True for name in ("hlqr", "hrl")}
+    hlqr, hrl = run_mission(SIX, overrides=stormy)
+    assert hrl.J < 1.15 * hlqr.J
 
 
 def test_exact_sensors_in_an_unmeasured_wind_survive_a_change_of_mass():
