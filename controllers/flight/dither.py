@@ -10,8 +10,9 @@ from formation.cost import Cost
 from formation.estimation import Model
 from formation.estimation.gusts import Gusts
 from formation.estimation.matrices import diagonal, positive_part
+from formation.estimation.model import ROUGH
 from formation.reference import Target
-from formation.state import state_of
+from formation.state import position, state_of
 from formation.streams import stream
 
 _ENOUGH = 1.5
@@ -57,7 +58,7 @@ class Dither:
         target = Target(state_of(seen.target, seen.target_velocity), seen.target_acceleration)
         error, swayed = estimate.state - target.state, self._amplitude.any(axis=(1, 2))
         if self._settings.durations[seen.waypoint] is None and not seen.target_velocity.any():
-            swayed &= lengths(error[:, : seen.target.shape[1]]) > _NEAR
+            swayed &= lengths(position(error)) > _NEAR
         if not swayed.any():
             return None
         self._phase += self._settings.period * self._rate * self._pitch
@@ -88,7 +89,7 @@ class Dither:
         # What costs next to nothing is taken too. It outweighs the errors of the wind's model, which add up with time.
         free = _FREE * np.sqrt(gusts.spectrum.variances[:, :1])
         goal = np.clip(np.sqrt(np.take_along_axis(need, best, axis=1) / seconds) / free, goal / _FINER, goal)
-        need /= np.where(rough, Model.ROUGH**2 * np.pi / rates, goal**2 * seconds)
+        need /= np.where(rough, ROUGH**2 * np.pi / rates, goal**2 * seconds)
         acceleration = np.sqrt(need * np.minimum(_OVER_NOISE * wind / masking, 1))
         acceleration = np.minimum(np.maximum(acceleration, free), _SWAY / mobility)
         amplitude = mass * np.take_along_axis(acceleration, best, axis=1)

@@ -19,15 +19,17 @@ from formation.state import velocity
 
 _RATES = np.array([1 / 3, 1, 3])
 """The rates that are tried, in rad/s. They suit gusts that last from some ten seconds to under one."""
-_TRIED, _BETWEEN = np.linspace(-24, 12, 16), np.linspace(-24, 12, 106)
-"""The logarithms of the intensities that have a filter, and of those whose likelihood is interpolated. They span gusts
-of 0.002 N on 500 kg to 7 N on 30 g."""
+_LEVELS, _STRIDE = np.linspace(-24, 12, 106), 7
+"""The logarithms of the intensities, which span gusts of 0.002 N on 500 kg to 7 N on 30 g. One in so many has a filter,
+and the likelihood of the others is interpolated."""
+_TRIED = _LEVELS[::_STRIDE]
 _MEMORY = 60.0
 """Seconds in which the evidence fades by an e-fold, since the weather may change."""
 _REVIEW, _GROWTH = 1.0, 1.2
 """The spectrum is fitted anew every so many seconds, or sooner while the data grow by this factor."""
 _EVIDENT = 2.0
-"""Gusts are evident if they make the readings this many e-folds likelier than a steady wind does."""
+"""Gusts are evident if they make the readings this many e-folds likelier than a steady wind does. Only spectra
+that have a filter count, since interpolation can err by as much."""
 _ROUNDING = 1e-12
 
 
@@ -56,7 +58,7 @@ class Gusts:
         self._causes = 3 + 2 * d * learns
         self._bank = Whitening(_spectra(_TRIED), sensors, period, (len(size), self._causes + d))
         self._starting, self._unforeseen = np.ones(len(size)), np.zeros((len(size), d))
-        self._evidence, self._earlier = np.zeros((2, len(_BETWEEN) * len(_RATES), len(size)))
+        self._evidence, self._earlier = np.zeros((2, len(_LEVELS) * len(_RATES), len(size)))
         """Each spectrum's log likelihood, and its share from before the agent last changed."""
         self._samples = self._fitted = self._due = 0
         self._choose(size)
@@ -96,6 +98,7 @@ class Gusts:
         bank.flush()
         self._fitted = self._samples
         self._due = min(math.ceil(_GROWTH * self._samples), self._samples + round(_REVIEW / self._period))
+        # The causes' prior deviations are wide, so that a strong wind or drag is not taken for gusts.
         prior = np.column_stack([np.ones((len(size), 2)), 10 * STEADY_FORCE * size, *[size] * d, *[1 + size] * d])[
             :, :n
         ]
@@ -111,13 +114,13 @@ class Gusts:
 
     def _choose(self, size: Array) -> None:
         """The posterior's geometric mean. The prior is half Cauchy in the gusts' size, and log-normal in their rate."""
-        spectra = _spectra(_BETWEEN)
+        spectra = _spectra(_LEVELS)
         share = np.sqrt(spectra.variances[:, :1]) / (GUST_FORCE * size)
         score = self._evidence + np.log(share / (1 + share**2)) - np.log2(spectra.rate[:, None]) ** 2 / 2
         weights = np.exp(score - score.max(axis=0))
         self.spectrum = Spectrum(*np.exp(np.log([spectra.intensity, spectra.rate]) @ weights / weights.sum(axis=0)))
         self.transition = np.kron(self.spectrum.transition(self._period), np.eye(self._d))
-        tried = self._evidence.reshape(len(_BETWEEN), len(_RATES), -1)[::7].max(axis=1)
+        tried = self._evidence.reshape(len(_LEVELS), len(_RATES), -1)[::_STRIDE].max(axis=1)
         self.evident = tried.max(axis=0) > tried[0] + _EVIDENT
 
 
@@ -130,4 +133,4 @@ def _between(values: Array) -> Array:
     """From values (K, N) for the spectra that were tried to those for all."""
     from scipy.interpolate import CubicSpline  # slow to import, and most missions have no unmeasured wind
 
-    return CubicSpline(_TRIED, values.reshape(len(_TRIED), -1))(_BETWEEN).reshape(-1, values.shape[1])
+    return CubicSpline(_TRIED, values.reshape(len(_TRIED), -1))(_LEVELS).reshape(-1, values.shape[1])

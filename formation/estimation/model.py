@@ -8,7 +8,6 @@ An agent is thus thought as heavy across its path as along it, with a doubt of a
 
 import math
 from dataclasses import dataclass, replace
-from typing import ClassVar
 
 import numpy as np
 
@@ -17,9 +16,11 @@ from formation.control import Estimate, Observation
 from formation.estimation.kalman import KalmanFilter
 from formation.estimation.matrices import basis, diagonal, from_coordinates, positive_part, spread
 from formation.estimation.scales import ANISOTROPY, DAMPING, DECAY, weigh_scales
-from formation.estimation.wind import STEADY_FORCE
+from formation.estimation.wind import STEADY_FORCE, Spectrum
 from formation.sensors import Sensors
 
+ROUGH = 0.25
+"""An agent's size is in doubt until its mass is known to this share along some axis."""
 _CAUTION = 3
 """Standard deviations that the sure damping lies below the estimate. A heavy agent that is just starting to move
 looks much like a light one in syrup, and a gain for that costs far more than one for no damping at all."""
@@ -54,12 +55,10 @@ class Model:
     damping_deviation: Array
     """The standard deviation of the damping along each axis, in N s/m, (N, d)."""
 
-    ROUGH: ClassVar[float] = 0.25
-
     @property
     def rough(self) -> Mask:
-        """The agents (N,) whose mass is not known to the share `ROUGH` along any axis."""
-        return self.uncertainty.min(axis=1) > self.ROUGH
+        """The agents (N,) whose very size is in doubt."""
+        return self.uncertainty.min(axis=1) > ROUGH
 
     def where(self, agents: Mask, other: "Model") -> "Model":
         """This model of `agents`, and the `other` of the rest."""
@@ -88,6 +87,7 @@ class ModelEstimator:
         """The size of B at the last doubt, and the samples since."""
         self._model: Model | None = None
         self._sure_mass: Array | None = None
+        self._spectrum: Spectrum | None = None
         self._passive = np.zeros_like(self.filter.prior)
         """The pull that takes away any negative part of D."""
         self._age, self._due, self._longest = 0, 0, max(round(_REVIEW / period), 1)
@@ -109,9 +109,10 @@ class ModelEstimator:
             self._model, self._due = None, min(math.floor(_GROWTH * self._age) + 1, self._age + self._longest)
         if not self._unmeasured:
             return kalman.estimate(None)
+        if kalman.gusts.spectrum is not self._spectrum:  # the filter may have widened its doubt
+            self._spectrum, self._model = kalman.gusts.spectrum, None
         self.model()
-        # A drag below zero comes with a wind against the motion, and cancelling that would undamp the agent.
-        return Estimate(kalman.estimate(None).state, self.pulled(self._passive).disturbance)
+        return self.pulled(np.zeros_like(self._passive))
 
     def model(self) -> Model:
         """The same object until it is worked out anew."""
@@ -136,9 +137,15 @@ class ModelEstimator:
         return replace(model, mass=mass, damping=damping), pull
 
     def pulled(self, pull: Array) -> Estimate:
-        """The state and the unmeasured force that go with a `weighed` model."""
-        kalman = self.filter
-        return kalman.estimate(self._sure_mass, times(kalman.covariance[:, :, kalman.model], pull))
+        """The state and the unmeasured force that go with a `weighed` model.
+
+        A drag below zero comes with a wind against the motion, and cancelling that would undamp the agent. So the force
+        on an agent that was not weighed is the one that goes with no such drag.
+        """
+        kalman, shared = self.filter, self.filter.covariance[:, :, self.filter.model]
+        passive = np.where(pull.any(axis=1, keepdims=True), pull, self._passive)
+        wind = kalman.estimate(self._sure_mass, times(shared, passive)).disturbance
+        return Estimate(kalman.estimate(None, times(shared, pull)).state, wind)
 
     def allow_for_a_load(self) -> None:
         """Any agent may just have taken up a load, or dropped one. One that is still in such doubt gets no more."""
