@@ -2,7 +2,7 @@
 
 A filter's gains depend on no data, so agents and axes share them. And it is linear, so each cause of motion can pass
 through it alone. The innovations under any model are then a weighted sum of those of the causes, and the sum of their
-squares is a quadratic form in the model (Friedland, 1969).
+squares is a quadratic form in the model. This is known as separate-bias filtering.
 """
 
 import numpy as np
