@@ -13,7 +13,7 @@ import numpy as np
 from formation.arrays import Array, Mask
 from formation.estimation.matrices import diagonal
 from formation.estimation.whitening import Whitening
-from formation.estimation.wind import GUST_FORCE, STEADY_FORCE, Spectrum
+from formation.estimation.wind import GUST_ACCELERATION, GUST_FORCE, STEADY_FORCE, Spectrum
 from formation.sensors import Sensors
 from formation.state import velocity
 
@@ -91,6 +91,11 @@ class Gusts:
         self._bank.forget(agents)
         self._starting[agents], self._earlier[:, agents] = 1, self._evidence[:, agents]
 
+    def resume(self, readings: Array) -> None:
+        """Go on from these readings after a break, such as the end of a rehearsal. The weather is taken as the same."""
+        self.restart(np.ones(len(readings), bool))
+        self._readings, self._unforeseen = readings, np.zeros_like(self._unforeseen)
+
     def fit(self, size: Array) -> None:
         bank, d, n = self._bank, self._d, self._causes
         for sums in (bank.products, bank.logs, self._earlier):
@@ -115,7 +120,7 @@ class Gusts:
     def _choose(self, size: Array) -> None:
         """The posterior's geometric mean. The prior is half Cauchy in the gusts' size, and log-normal in their rate."""
         spectra = _spectra(_LEVELS)
-        share = np.sqrt(spectra.variances[:, :1]) / (GUST_FORCE * size)
+        share = np.sqrt(spectra.variances[:, :1]) / np.minimum(GUST_FORCE * size, GUST_ACCELERATION)
         score = self._evidence + np.log(share / (1 + share**2)) - np.log2(spectra.rate[:, None]) ** 2 / 2
         weights = np.exp(score - score.max(axis=0))
         self.spectrum = Spectrum(*np.exp(np.log([spectra.intensity, spectra.rate]) @ weights / weights.sum(axis=0)))

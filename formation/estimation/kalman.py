@@ -77,15 +77,18 @@ class KalmanFilter(Gaussian):
         return abs(seen.t - self._t - self._period) < 1e-6 * self._period
 
     def start(self, seen: Observation, size: Array) -> None:
-        """Forget the motion, but not the model. `size` (N,) is that of B. At time 0 all are at rest."""
-        moving, sensors, self._t = slice(self.B.start), self._sensors, seen.t
+        """Forget the motion, but not the model or the gusts. `size` (N,) is that of B. At time 0 all are at rest."""
+        moving, sensors, resumes, self._t = slice(self.B.start), self._sensors, self._t > -np.inf, seen.t
         self.mean[:, moving] = self.covariance[:, moving] = self.covariance[:, :, moving] = 0
         self.mean[:, self.q], self.variance[:, self.q] = seen.readings[:, self.q], sensors.position_noise**2
         if seen.t > INSTANT:
             self.mean[:, self.v] = velocity(seen.readings) if sensors.velocity else 0
             self.variance[:, self.v] = (sensors.velocity_noise if sensors.velocity else _SPEED) ** 2
         if self._unmeasured:
-            self.gusts = Gusts(seen.readings, size, self._d, sensors, self._period, self._learns)
+            if resumes:
+                self.gusts.resume(seen.readings)
+            else:
+                self.gusts = Gusts(seen.readings, size, self._d, sensors, self._period, self._learns)
             steady = np.kron([[1, 0, 1], [0, 0, 0], [1, 0, 1]], np.eye(self._d))
             self.covariance[:, self.wind, self.wind] = (STEADY_FORCE * size[:, None, None]) ** 2 * steady
             self.variance[:, self.a.start : self.steady.start] += self.gusts.spectrum.variances.repeat(self._d, axis=1)

@@ -38,7 +38,8 @@ class Whitening:
         self._step[..., self.measured, self.measured] = np.exp(-period * decays)
         self._step[..., 2:, 2:] = spectra.transition(period)[:, :, :2]
         self._process = spectra.intensity[:, None, None] * process_noise(period, 1)
-        self._covariance = np.pad(spectra.variances, ((0, 0), (2, 0)))[:, :, None] * np.eye(4)
+        at_rest = np.pad(spectra.variances, ((0, 0), (2, 0)))[:, :, None] * np.eye(4)
+        self._covariance = np.broadcast_to(at_rest, self._step.shape)
         self._state = np.zeros((count, 4, *shape))
         self._decay: Array = np.zeros(shape[0])
         self._waiting: list[Array] = []
@@ -76,17 +77,19 @@ class Whitening:
         self.products[:, agents] += np.ascontiguousarray(innovations.mT) @ innovations
 
     def _responses(self, samples: int, decays: Indices) -> tuple[Array, Array]:
-        """Advance all filters. For those of these `decays`, give their `logs` and, before them, their matrices from the
-        state and the increments to the last state and the innovations."""
-        state, innovations, logs = np.eye(4, 4 + 2 * samples), [], []
-        step, transposed = self._step[decays], np.ascontiguousarray(self._step.mT)
+        """Advance the filters of these `decays`. The others, which no agent needs, take the nearest one's covariance.
+
+        Gives their matrices from the state and the increments to the last state and the innovations, and their `logs`.
+        """
+        step, process, P = self._step[decays], self._process, self._covariance[decays]
+        state, transposed, innovations, deviations = np.eye(4, 4 + 2 * samples), step.mT.copy(), [], []
         for k in range(samples):
-            state, P = step @ state, self._step @ self._covariance @ transposed + self._process
+            state, P = step @ state, step @ P @ transposed + process
             state[..., :2, 4 + 2 * k : 6 + 2 * k] += np.eye(2)
-            deviation = np.sqrt(np.abs(P[:, :, self.measured, self.measured, None, None]) + self._noise)
-            gain = P[:, :, self.measured, None] / deviation
-            self._covariance = P - gain.mT * gain
-            innovations.append(state[:, :, self.measured, None] / deviation[decays])
-            logs.append(2 * np.log(deviation[decays, :, 0, 0]))
-            state -= gain[decays].mT * innovations[-1]
-        return np.concatenate([state, *innovations], axis=2), np.sum(logs, axis=0)
+            deviations.append(np.sqrt(np.abs(P[:, :, self.measured, self.measured, None, None]) + self._noise))
+            innovations.append(state[:, :, self.measured, None] / deviations[-1])
+            gain = P[..., self.measured, None] / deviations[-1]
+            P -= gain * gain.mT
+            state -= gain * innovations[-1]
+        self._covariance = P[np.abs(np.arange(len(_DECAYS))[:, None] - decays).argmin(axis=1)]
+        return np.concatenate([state, *innovations], axis=2), 2 * np.log(deviations).sum(axis=(0, 3, 4))

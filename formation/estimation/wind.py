@@ -15,6 +15,8 @@ from formation.arrays import Array
 
 STEADY_FORCE, GUST_FORCE = 1.0, 0.3
 """First guesses, in N, of the steady part of an unmeasured force, and of the gusts about it."""
+GUST_ACCELERATION = 1.0
+"""A light agent is small and catches less wind, so the gusts' first guess is no more than this, in m/s²."""
 
 
 @dataclass(frozen=True, eq=False)
