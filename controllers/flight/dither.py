@@ -91,7 +91,7 @@ class Dither:
         goal = np.clip(np.sqrt(np.take_along_axis(need, best, axis=1) / seconds) / free, goal / _FINER, goal)
         need /= np.where(rough, ROUGH**2 * np.pi / rates, goal**2 * seconds)
         acceleration = np.sqrt(need * np.minimum(_OVER_NOISE * wind / masking, 1))
-        acceleration = np.minimum(np.maximum(acceleration, free * ~rough), _SWAY / mobility)
+        acceleration = np.minimum(np.maximum(acceleration, free), _SWAY / mobility)
         amplitude = mass * np.take_along_axis(acceleration, best, axis=1)
         if settings.max_force is not None:
             amplitude = np.minimum(amplitude, settings.max_force[:, None])

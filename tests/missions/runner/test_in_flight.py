@@ -156,6 +156,15 @@ def test_gusts_cost_a_light_fleet_little_dither():
     assert in_flight.cost(in_wind(39, "gust")) < 1.1
 
 
+def test_a_flight_remembers_from_its_rehearsal_that_the_gusts_are_faint():
+    hall = {"disturbances": [{"type": "gust", "amplitude": [0.001, 0.001], "measured": False}], "maneuver": True}
+    hall |= {"agents": {"count": 12, "mass": 0.033, "damping": 0.02}, "weights.effort": 100, "waypoints.1.duration": 3}
+    hall |= {"sensors": {"position_noise": 0.001, "velocity_noise": 0.005}, "simulation": {"step": 0.02}}
+    hlqr, hrl = run_mission(SIX, overrides=hall | {"controllers.hrl": {"learn": "rehearsal"}})
+    assert hrl.J < 1.02 * hlqr.J
+    assert hrl.tracking_error < 0.01
+
+
 def test_cancelling_strong_gusts_does_not_undamp_the_agents():
     stormy = {"disturbances": [{"type": "gust", "amplitude": [8, 2], "period": 1, "measured": False}]}
     stormy |= {"agents.mass": 90, "sensors.velocity": False, "waypoints.1.duration": 40}
