@@ -143,8 +143,11 @@ class ModelEstimator:
         on an agent that was not weighed is the one that goes with no such drag.
         """
         kalman, shared = self.filter, self.filter.covariance[:, :, self.filter.model]
-        passive = np.where(pull.any(axis=1, keepdims=True), pull, self._passive)
-        wind = kalman.estimate(self._sure_mass, times(shared, passive)).disturbance
+        shift = times(shared, np.where(pull.any(axis=1, keepdims=True), pull, self._passive))
+        if self._unmeasured:  # the same force gives another acceleration under another B, but is no other wind
+            force = kalman.estimate(self._sure_mass).disturbance
+            shift[:, kalman.a] -= times(from_coordinates(shift[:, kalman.B], self._d), force)
+        wind = kalman.estimate(self._sure_mass, shift).disturbance
         return Estimate(kalman.estimate(None, times(shared, pull)).state, wind)
 
     def allow_for_a_load(self) -> None:

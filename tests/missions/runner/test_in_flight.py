@@ -156,6 +156,13 @@ def test_gusts_cost_a_light_fleet_little_dither():
     assert in_flight.cost(in_wind(39, "gust")) < 1.1
 
 
+def test_a_maneuver_in_a_steady_wind_settles_though_the_masses_are_still_rough():
+    document = on_a_maneuver(6062, 0.01)
+    document["disturbances"] = [{"type": "constant", "amplitude": [0.73, -0.34, 2.38], "measured": False}]
+    document["waypoints"][0]["timeout"] = 40
+    assert run_mission(document, controllers=["hrl"])["hrl"].status == "ok"
+
+
 def test_a_flight_remembers_from_its_rehearsal_that_the_gusts_are_faint():
     hall = {"disturbances": [{"type": "gust", "amplitude": [0.001, 0.001], "measured": False}], "maneuver": True}
     hall |= {"agents": {"count": 12, "mass": 0.033, "damping": 0.02}, "weights.effort": 100, "waypoints.1.duration": 3}
