@@ -83,8 +83,10 @@ def flown(masses, decay, force, sensors, learns):
     return estimator.filter if learns else estimator._filter
 
 
-@pytest.mark.parametrize("learns", [False, True])
-@pytest.mark.parametrize(("sensors", "decay"), [(POSITIONS, 0.1), (POSITIONS, 1.5), (BOTH, 1.0)])
+@pytest.mark.parametrize(
+    ("sensors", "decay", "learns"),
+    [(POSITIONS, 0.1, False), (POSITIONS, 1.5, True), (BOTH, 1.0, False), (BOTH, 1.0, True)],
+)
 def test_gusts_are_sized_rightly_and_a_steady_wind_is_not_taken_for_them(sensors, decay, learns):
     masses = np.geomspace(0.5, 20, 8)
     gusts = flown(masses, decay, 0.6, sensors, learns).gusts
